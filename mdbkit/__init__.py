@@ -1,0 +1,55 @@
+"""Exact maximum-edge k-defective bicliques. Names load on first use, to keep start-up quick."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+__version__ = "0.1.0"
+
+_HOMES = {
+    "Block": "mdbkit.core.result",
+    "Config": "mdbkit.core.config",
+    "ConfigError": "mdbkit.core.errors",
+    "Graph": "mdbkit.core.graph",
+    "InputError": "mdbkit.core.errors",
+    "MdbkitError": "mdbkit.core.errors",
+    "PluginError": "mdbkit.core.errors",
+    "Progress": "mdbkit.core.progress",
+    "Result": "mdbkit.core.result",
+    "read_graph": "mdbkit.io",
+    "solve": "mdbkit.api",
+    "solve_top": "mdbkit.api",
+}
+
+__all__ = [
+    "Block",
+    "Config",
+    "ConfigError",
+    "Graph",
+    "InputError",
+    "MdbkitError",
+    "PluginError",
+    "Progress",
+    "Result",
+    "read_graph",
+    "solve",
+    "solve_top",
+]
+
+if TYPE_CHECKING:
+    from mdbkit.api import solve, solve_top
+    from mdbkit.core.config import Config
+    from mdbkit.core.errors import ConfigError, InputError, MdbkitError, PluginError
+    from mdbkit.core.graph import Graph
+    from mdbkit.core.progress import Progress
+    from mdbkit.core.result import Block, Result
+    from mdbkit.io import read_graph
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'mdbkit' has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

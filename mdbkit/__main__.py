@@ -1,0 +1,3 @@
+from mdbkit.cli.main import main
+
+raise SystemExit(main())

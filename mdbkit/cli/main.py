@@ -1,0 +1,71 @@
+"""The `mdbkit` command: picks a command's module, runs it, and turns errors into exit codes.
+
+A command's module has `add_arguments(parser)` and `run(args) -> int`. Only the chosen one is
+imported, and it keeps its heavy imports inside `run`, so that `--help` is quick.
+"""
+
+import argparse
+import io
+import logging
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from mdbkit import __version__
+from mdbkit.core.errors import MdbkitError
+
+COMMANDS = {
+    "solve": "find the largest block with at most k missing pairs",
+    "info": "show a graph's size and how it was read",
+    "grid": "solve several inputs for several k and theta, into one table",
+    "config": "print an editable configuration, or its JSON Schema",
+    "plugins": "list the plugins, presets and readers",
+    "check": "test a plugin against its kind's contract",
+    "audit": "name the plugin that cuts off the optimum of a small graph",
+    "compare": "run pipelines side by side",
+    "verify": "check a saved result against its graph",
+    "fuzz": "compare the presets with brute force on random problems",
+    "export": "write the problem as a MILP (.lp or .mps)",
+    "generate": "write a seeded random graph",
+}
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    arguments = list(sys.argv[1:] if argv is None else argv)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    logging.basicConfig(format="mdbkit: %(message)s")
+    logging.getLogger("mdbkit").setLevel(logging.INFO)
+    try:
+        args = _parser(arguments[0] if arguments else "").parse_args(arguments)
+        code = int(args.run(args))
+        sys.stdout.flush()
+        return code
+    except MdbkitError as error:
+        print(f"mdbkit: error: {error}", file=sys.stderr)
+        return error.exit_code
+    except MemoryError:
+        print("mdbkit: error: out of memory.", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        print("mdbkit: interrupted.", file=sys.stderr)
+        return 130
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+
+
+def _parser(chosen: str) -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="mdbkit", description="Exact maximum-edge k-defective bicliques."
+    )
+    parser.add_argument("--version", action="version", version=f"mdbkit {__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for name, summary in COMMANDS.items():
+        command = commands.add_parser(name, help=summary, description=summary)
+        if name == chosen:
+            module = import_module(f"mdbkit.cli.{name}")
+            module.add_arguments(command)
+            command.set_defaults(run=module.run)
+    return parser

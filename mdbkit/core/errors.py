@@ -1,0 +1,39 @@
+"""The errors that mdbkit raises on purpose. Each message names its cause."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class MdbkitError(Exception):
+    """Base class. The command line prints the message and exits with `exit_code`."""
+
+    exit_code = 1
+
+
+class InputError(MdbkitError, ValueError):
+    """A graph, result or checkpoint that cannot be read, or a path that cannot be written."""
+
+    exit_code = 2
+
+
+class ConfigError(MdbkitError, ValueError):
+    """A setting that is wrong, or a composition of plugins that cannot be exact."""
+
+    exit_code = 2
+
+
+class PluginError(MdbkitError):
+    """A plugin that failed while it ran. The run claims nothing."""
+
+
+class PluginLoadError(PluginError):
+    """A plugin that cannot be imported, registered or compiled."""
+
+    exit_code = 2
+
+
+def nearest(word: str, choices: Iterable[str]) -> str:
+    """The end of an error message: the closest right spelling, or else all of them."""
+    known = sorted(choices)
+    close = get_close_matches(word, known, n=1, cutoff=0.5)
+    return f"Did you mean '{close[0]}'?" if close else f"Choose from: {', '.join(known)}."

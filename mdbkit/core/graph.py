@@ -1,0 +1,151 @@
+"""The input graph: compressed sparse rows in both directions, and the user's labels."""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Hashable, Iterable, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mdbkit.core.errors import InputError
+
+LEFT, RIGHT = 0, 1
+SIDE_NAMES = ("left", "right")
+MAX_VERTICES = 2**31 - 1
+_CHUNK = 1 << 22
+
+
+class Graph:
+    """An immutable bipartite graph. The two sides are separate namespaces.
+
+    Side 0 is left and side 1 is right. Each side numbers its vertices from 0, and vertex v of a
+    side has the sorted neighbours `targets[side][offsets[side][v]:offsets[side][v + 1]]`.
+    """
+
+    def __init__(
+        self,
+        offsets: tuple[NDArray[np.int64], NDArray[np.int64]],
+        targets: tuple[NDArray[np.int32], NDArray[np.int32]],
+        labels: tuple[Sequence[Any], Sequence[Any]],
+        merged: int = 0,
+    ) -> None:
+        self.offsets = offsets
+        self.targets = targets
+        self.labels = labels
+        self.merged = merged
+        """How many repeated pairs were merged."""
+        self.source: dict[str, Any] = {}
+        """What the reader found and assumed."""
+
+    @classmethod
+    def from_edges(cls, pairs: Iterable[Sequence[Hashable]]) -> Graph:
+        """Build a graph from (left label, right label) pairs. Repeated pairs are merged."""
+        lefts: dict[Hashable, int] = {}
+        rights: dict[Hashable, int] = {}
+        left_ids, right_ids = [], []
+        for number, pair in enumerate(pairs, 1):
+            try:
+                if isinstance(pair, str | bytes):
+                    raise TypeError
+                left, right = (x.item() if isinstance(x, np.generic) else x for x in pair)
+                left_ids.append(lefts.setdefault(left, len(lefts)))
+                right_ids.append(rights.setdefault(right, len(rights)))
+            except (TypeError, ValueError):
+                raise InputError(f"Edge {number} is not a pair of labels: {pair!r}.") from None
+        return cls.from_ids(
+            np.array(left_ids, np.int32), np.array(right_ids, np.int32), list(lefts), list(rights)
+        )
+
+    @classmethod
+    def from_ids(
+        cls,
+        left: NDArray[np.integer],
+        right: NDArray[np.integer],
+        left_labels: Sequence[Any],
+        right_labels: Sequence[Any],
+    ) -> Graph:
+        """Build a graph from two arrays of zero-based positions in the label sequences."""
+        if len(left) != len(right):
+            raise InputError(f"Got {len(left)} left ends but {len(right)} right ends.")
+        for name, ids, labels in (("left", left, left_labels), ("right", right, right_labels)):
+            if len(labels) > MAX_VERTICES:
+                raise InputError(f"The {name} side has more than {MAX_VERTICES:,} vertices.")
+            if len(ids) and not 0 <= ids.min() <= ids.max() < len(labels):
+                raise InputError(f"A {name} id lies outside 0..{len(labels) - 1}.")
+        left_offsets, left_targets = _compress(left, right, len(left_labels))
+        right_offsets, right_targets = _compress(right, left, len(right_labels))
+        return cls(
+            (left_offsets, right_offsets),
+            (left_targets, right_targets),
+            (left_labels, right_labels),
+            merged=len(left) - len(left_targets),
+        )
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        """The number of left and of right vertices."""
+        return len(self.offsets[LEFT]) - 1, len(self.offsets[RIGHT]) - 1
+
+    @property
+    def edge_count(self) -> int:
+        return len(self.targets[LEFT])
+
+    def degrees(self, side: int) -> NDArray[np.int64]:
+        return np.diff(self.offsets[side])
+
+    def neighbours(self, side: int, vertex: int) -> NDArray[np.int32]:
+        return self.targets[side][self.offsets[side][vertex] : self.offsets[side][vertex + 1]]
+
+    def edge_ids(self) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
+        """The left and the right id of every edge."""
+        lefts = np.arange(self.shape[LEFT], dtype=np.int32)
+        return np.repeat(lefts, self.degrees(LEFT)), self.targets[LEFT]
+
+    def find(self, side: int, label: Any) -> int:
+        """The id of a label. Text also finds a number that is written so, and the reverse."""
+        labels = self.labels[side]
+        spellings = [label, str(label)]
+        if isinstance(label, str) and label.removeprefix("-").isdecimal():
+            spellings += [int(label)] if str(int(label)) == label else []
+        for spelling in spellings:
+            if isinstance(labels, range) and not isinstance(spelling, int):
+                continue
+            try:
+                return labels.index(spelling)
+            except ValueError:
+                continue
+        raise InputError(f"The graph has no {SIDE_NAMES[side]} vertex {label!r}.")
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """SHA-256 of the edges and of the labels in their order."""
+        digest = hashlib.sha256(repr(self.shape).encode())
+        digest.update(np.ascontiguousarray(self.offsets[LEFT], "<i8").data)
+        digest.update(np.ascontiguousarray(self.targets[LEFT], "<i4").data)
+        for labels in self.labels:
+            for start in range(0, len(labels), _CHUNK):
+                text = "\0".join(map(str, labels[start : start + _CHUNK])) + "\0"
+                digest.update(text.encode(errors="surrogatepass"))
+        return digest.hexdigest()
+
+    def __repr__(self) -> str:
+        return f"Graph(left={self.shape[0]}, right={self.shape[1]}, edges={self.edge_count})"
+
+
+def _compress(
+    sources: NDArray[np.integer], targets: NDArray[np.integer], count: int
+) -> tuple[NDArray[np.int64], NDArray[np.int32]]:
+    """Sort the pairs as 64-bit keys, in place, and drop the repeats."""
+    keys = sources.astype(np.int64)
+    keys <<= 32
+    np.bitwise_or(keys, targets, out=keys, dtype=np.int64, casting="unsafe")
+    keys.sort()
+    fresh = np.ones(len(keys), bool)
+    np.not_equal(keys[1:], keys[:-1], out=fresh[1:])
+    if not fresh.all():
+        keys = keys[fresh]
+    offsets = np.searchsorted(keys, np.arange(count + 1, dtype=np.int64) << 32)
+    return offsets.astype(np.int64, copy=False), keys.astype(np.int32)
