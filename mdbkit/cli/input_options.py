@@ -3,12 +3,32 @@
 import argparse
 from typing import Any
 
+_FLAGS: dict[str, dict[str, Any]] = {
+    "format": {"metavar": "NAME", "help": "the file's format (default: detected)"},
+    "left_column": {"metavar": "COLUMN", "help": "the left labels: a name, or a number from 1"},
+    "right_column": {"metavar": "COLUMN", "help": "the right labels"},
+    "weight_column": {"metavar": "COLUMN", "help": "the column that --min-weight looks at"},
+    "min_weight": {"type": float, "metavar": "W", "help": "keep only pairs of weight W or more"},
+    "delimiter": {"metavar": "TEXT", "help": "comma, tab, semicolon, space, pipe or any text"},
+    "header": {
+        "action": argparse.BooleanOptionalAction,
+        "help": "whether the first row names the columns",
+    },
+    "skip_rows": {"type": int, "metavar": "N", "help": "pass over the first N lines"},
+    "comment": {"metavar": "CHARS", "help": "what opens a comment line, or 'none'"},
+    "decimal": {"choices": [".", ","], "metavar": "MARK", "help": "the weights' mark: . or ,"},
+    "encoding": {"metavar": "NAME", "help": "such as cp1252 (default: Unicode)"},
+    "member": {"metavar": "NAME", "help": "the file to read inside an archive"},
+    "sheet": {"metavar": "SHEET", "help": "the workbook's sheet: a name, or a number from 1"},
+}
+
 
 def add_input_options(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("input")
-    group.add_argument("--format", metavar="NAME", help="the file's format (default: detected)")
+    for key, details in _FLAGS.items():
+        group.add_argument(f"--{key.replace('_', '-')}", **details)
 
 
 def input_settings(args: argparse.Namespace) -> dict[str, Any]:
     """The flags as keys of `[input]`; None where a flag was not given."""
-    return {"format": args.format}
+    return {key: getattr(args, key, None) for key in _FLAGS}

@@ -15,7 +15,7 @@ from mdbkit.core.errors import InputError
 LEFT, RIGHT = 0, 1
 SIDE_NAMES = ("left", "right")
 MAX_VERTICES = 2**31 - 1
-_CHUNK = 1 << 22
+_CHUNK = 1 << 16
 
 
 class Graph:
@@ -48,13 +48,15 @@ class Graph:
         left_ids, right_ids = [], []
         for number, pair in enumerate(pairs, 1):
             try:
-                if isinstance(pair, str | bytes):
+                if isinstance(pair, str | bytes | set | frozenset | dict):
                     raise TypeError
                 left, right = (x.item() if isinstance(x, np.generic) else x for x in pair)
                 left_ids.append(lefts.setdefault(left, len(lefts)))
                 right_ids.append(rights.setdefault(right, len(rights)))
             except (TypeError, ValueError):
                 raise InputError(f"Edge {number} is not a pair of labels: {pair!r}.") from None
+            if _is_missing(left) or _is_missing(right):
+                raise InputError(f"Edge {number} has a missing label: {pair!r}.")
         return cls.from_ids(
             np.array(left_ids, np.int32), np.array(right_ids, np.int32), list(lefts), list(rights)
         )
@@ -104,11 +106,16 @@ class Graph:
         lefts = np.arange(self.shape[LEFT], dtype=np.int32)
         return np.repeat(lefts, self.degrees(LEFT)), self.targets[LEFT]
 
+    def has_edge(self, left: int, right: int) -> bool:
+        neighbours = self.neighbours(LEFT, left)
+        position = int(np.searchsorted(neighbours, right))
+        return position < len(neighbours) and int(neighbours[position]) == right
+
     def find(self, side: int, label: Any) -> int:
         """The id of a label. Text also finds a number that is written so, and the reverse."""
         labels = self.labels[side]
-        spellings = [label, str(label)]
-        if isinstance(label, str) and label.removeprefix("-").isdecimal():
+        spellings = [label.item() if isinstance(label, np.generic) else label, str(label)]
+        if isinstance(label, str) and len(label) < 100 and label.removeprefix("-").isdecimal():
             spellings += [int(label)] if str(int(label)) == label else []
         for spelling in spellings:
             if isinstance(labels, range) and not isinstance(spelling, int):
@@ -133,6 +140,14 @@ class Graph:
 
     def __repr__(self) -> str:
         return f"Graph(left={self.shape[0]}, right={self.shape[1]}, edges={self.edge_count})"
+
+
+def _is_missing(label: Any) -> bool:
+    """None, NaN, and the NA of pandas, which refuses to be a truth value."""
+    try:
+        return label is None or bool(label != label)
+    except TypeError:
+        return True
 
 
 def _compress(
