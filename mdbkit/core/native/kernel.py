@@ -1,0 +1,106 @@
+"""Compiles a function once for one signature, and keeps the machine code on disk."""
+
+from __future__ import annotations
+
+import logging
+import threading
+import typing
+from collections.abc import Callable, Sequence
+from functools import cache, cached_property
+from types import FunctionType
+from typing import Any, TypeVar
+
+from numba import njit, types
+from numba.core.compiler_lock import global_compiler_lock
+from numba.extending import register_jitable
+
+from mdbkit.core.native import store
+from mdbkit.core.native.digest import digest
+from mdbkit.core.native.pointers import JIT, PointerType, address_of
+from mdbkit.core.native.struct import StructType, numba_type
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+_LOADED: dict[str, Any] = {}
+_LOCK = threading.RLock()
+
+
+def helper(function: F) -> F:
+    """Let compiled code call this function. Python still calls it as it is."""
+    return register_jitable(function)
+
+
+def kernel(function: F) -> F:
+    """Compile a function that Python calls. It runs without the GIL and returns an int or None.
+
+    Annotate each argument as int, float, bool, Words, Ids, Marks or a struct such as SparseGraph.
+    """
+    return typing.cast(F, Kernel(function))
+
+
+class Kernel:
+    def __init__(
+        self, function: Callable[..., Any], arguments: Sequence[Any] = (), result: Any = None
+    ) -> None:
+        self.function: Any = function
+        self._declared = (tuple(arguments), result)
+        self.__doc__ = function.__doc__
+
+    @cached_property
+    def _signature(self) -> tuple[tuple[Any, ...], Any]:
+        if self._declared[0]:
+            return self._declared
+        hints = typing.get_type_hints(self.function)
+        result = types.int64 if hints.pop("return", None) is int else types.none
+        return tuple(map(numba_type, hints.values())), result
+
+    @cached_property
+    def compiled(self) -> Any:
+        """Numba's compile result, from memory, from disk or made now."""
+        arguments, result = self._signature
+        structs = [kind.python_class for kind in arguments if isinstance(kind, StructType)]
+        key = digest(self.function, structs, f"{arguments} {result}")
+        with _LOCK, global_compiler_lock:
+            if key not in _LOADED:
+                _LOADED[key] = store.load(key) or self._compile(key)
+            return _LOADED[key]
+
+    def load(self) -> None:
+        if JIT:
+            self.compiled  # noqa: B018
+
+    @property
+    def address(self) -> int:
+        """Where compiled code can call the kernel, by Numba's own calling convention."""
+        return self.compiled.library.get_pointer_to_function(self.compiled.fndesc.llvm_func_name)
+
+    def __call__(self, *args: Any) -> Any:
+        if not JIT:
+            return self.function(*args)
+        values = [
+            address_of(value, kind)
+            if isinstance(kind, PointerType)
+            else (value.__index__() if isinstance(kind, StructType) else value)
+            for value, kind in zip(args, self._signature[0], strict=True)
+        ]
+        return self.compiled.entry_point(*values)
+
+    def _compile(self, key: str) -> Any:
+        _announce()
+        source = self.function
+        function = FunctionType(
+            source.__code__, source.__globals__, None, source.__defaults__, source.__closure__
+        )
+        # Machine code is linked by name, so two versions of a function must not share one.
+        function.__qualname__ = f"{source.__name__}_{key}"
+        arguments, result = self._signature
+        dispatcher = njit(nogil=True, no_cfunc_wrapper=True)(function)
+        dispatcher.compile(result(*arguments))
+        compiled = dispatcher.overloads[arguments]
+        store.save(key, compiled)
+        return compiled
+
+
+@cache
+def _announce() -> None:
+    logging.getLogger("mdbkit").info("compiling kernels; later runs reuse them")

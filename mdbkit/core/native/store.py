@@ -1,0 +1,66 @@
+"""The folder of compiled kernels. It is only a cache: any fault in it means compiling again."""
+
+import contextlib
+import hashlib
+import os
+import pickle
+import tempfile
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from numba.core.compiler import CompileResult
+from numba.core.registry import cpu_target
+from numba.core.runtime import rtsys
+from numba.core.serialize import dumps
+
+_CHECKSUM = hashlib.sha256().digest_size
+
+
+@cache
+def folders() -> list[Path]:
+    """Where kernels are looked for, in order. They are saved in the first that takes them."""
+    home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
+    chosen = os.environ.get("MDBKIT_CACHE_DIR")
+    numba_folder = os.environ.get("NUMBA_CACHE_DIR")
+    found = [Path(chosen) if chosen else Path(numba_folder or home, "mdbkit")]
+    with contextlib.suppress(OSError):
+        found.append(Path(tempfile.gettempdir(), f"mdbkit-{_user()}"))
+    return found
+
+
+def load(key: str) -> Any:
+    for folder in folders():
+        with contextlib.suppress(Exception):
+            stored = (folder / f"{key}.kernel").read_bytes()
+            checksum, payload = stored[:_CHECKSUM], stored[_CHECKSUM:]
+            if _is_trusted(folder) and hashlib.sha256(payload).digest() == checksum:
+                rtsys.initialize(cpu_target.target_context)
+                return CompileResult._rebuild(cpu_target.target_context, *pickle.loads(payload))
+    return None
+
+
+def save(key: str, compiled: Any) -> None:
+    if compiled.library.has_dynamic_globals:  # It holds addresses of this process.
+        return
+    for folder in folders():
+        with contextlib.suppress(Exception):
+            folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+            if _is_trusted(folder):
+                payload = dumps(compiled._reduce())
+                with tempfile.NamedTemporaryFile(dir=folder, delete=False) as file:
+                    file.write(hashlib.sha256(payload).digest() + payload)
+                os.replace(file.name, folder / f"{key}.kernel")
+                return
+
+
+def _user() -> int:
+    return os.getuid() if hasattr(os, "getuid") else 0
+
+
+def _is_trusted(folder: Path) -> bool:
+    """A kernel is code, so the fallback in the shared temporary folder must be ours alone."""
+    if folder == folders()[0] or not hasattr(os, "getuid"):
+        return True
+    status = folder.lstat()
+    return status.st_uid == _user() and not status.st_mode & 0o022

@@ -1,0 +1,202 @@
+"""Classes with named fields and methods that Python and compiled code both use."""
+
+from __future__ import annotations
+
+import functools
+import inspect
+import operator
+import sys
+import typing
+from collections.abc import Callable
+from typing import Any, ClassVar, Self, TypeVar
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.core.typing.templates import AttributeTemplate
+from numba.extending import (
+    infer_getattr,
+    lower_getattr_generic,
+    lower_setattr_generic,
+    overload_attribute,
+    overload_method,
+    register_model,
+)
+
+from mdbkit.core.native.pointers import (
+    I64,
+    JIT,
+    AddressModel,
+    AddressType,
+    PointerType,
+    address_of,
+    offset,
+    primitive,
+    tagged,
+)
+
+_SCALARS = {int: types.int64, float: types.float64, bool: types.boolean}
+_CLASSES: dict[str, type[Struct]] = {}
+
+S = TypeVar("S", bound="Struct")
+
+
+class StructType(AddressType):
+    """Each Struct class has a subclass of this, to carry its methods."""
+
+    @property
+    def python_class(self) -> type[Struct]:
+        return _CLASSES[self.name]
+
+    def __reduce__(self) -> Any:
+        return _type_named, (self.name,)
+
+
+def _type_named(name: str) -> StructType:
+    return _CLASSES[name].native
+
+
+def numba_type(annotation: Any) -> Any:
+    """The Numba type of int, float, bool, a Struct class, or Words, Ids or Marks."""
+    if annotation in _SCALARS:
+        return _SCALARS[annotation]
+    if isinstance(annotation, type) and issubclass(annotation, Struct):
+        return annotation.native
+    last = typing.get_args(annotation)[-1]
+    return PointerType(np.dtype((typing.get_args(last) or (last,))[0]).name)
+
+
+class Struct:
+    """A C struct. Annotate the fields; methods and properties compile when a kernel uses them.
+
+    `Struct.array(n)` makes n of them side by side, and `struct[i]` is the i-th from `struct` on.
+    Python reads back only the arrays and structs that Python stored.
+    """
+
+    native: ClassVar[StructType]
+    layout: ClassVar[dict[str, tuple[int, Any]]]
+
+    def __init_subclass__(cls) -> None:
+        name = f"{cls.__module__}.{cls.__name__}"
+        _CLASSES[name] = cls
+        own_type = type(f"{cls.__name__}Type", (StructType,), {})
+        register_model(own_type)(AddressModel)
+        cls.native = own_type(name)
+        scope = vars(sys.modules[cls.__module__])
+        fields = inspect.get_annotations(cls, globals=scope, eval_str=True)
+        cls.layout = {key: (slot, numba_type(fields[key])) for slot, key in enumerate(fields)}
+        for key, member in list(vars(cls).items()):
+            if isinstance(member, property):
+                overload_attribute(own_type, key)(_implemented_by(member.fget))
+            elif inspect.isfunction(member) and not key.startswith("__"):
+                overload_method(own_type, key)(_implemented_by(member))
+        for key, (slot, kind) in cls.layout.items():
+            setattr(cls, key, _field(slot, kind) if JIT else 0)
+
+    def __init__(self, **values: Any) -> None:
+        self._place(_Memory(len(self.layout)), 0)
+        for key, value in values.items():
+            setattr(self, key, value)
+
+    @classmethod
+    def array(cls, count: int) -> Self:
+        return cls.__new__(cls)._place(_Memory(count * len(cls.layout)), 0)
+
+    def _place(self, memory: _Memory, start: int) -> Self:
+        self._memory, self._start = memory, start
+        if not JIT:
+            memory.held[start] = self
+        return self
+
+    def __getitem__(self, index: int) -> Self:
+        start = self._start + index * len(self.layout)
+        if not JIT and start in self._memory.held:
+            return self._memory.held[start]
+        return self.__new__(type(self))._place(self._memory, start)
+
+    def __index__(self) -> int:
+        """The struct's address."""
+        return self._memory.address + 8 * self._start
+
+
+class _Memory:
+    """The words of some structs, and the objects that they point to, kept alive."""
+
+    def __init__(self, size: int) -> None:
+        # The spare words keep two threads' structs off one cache line.
+        self.words = np.zeros(size + 16, np.int64)[8:]
+        self.address = self.words.ctypes.data
+        self.held: dict[int, Any] = {}
+
+
+def _field(slot: int, kind: Any) -> property:
+    def read(self: Struct) -> Any:
+        at = self._start + slot
+        if isinstance(kind, AddressType):
+            return self._memory.held[at]
+        if kind == types.float64:
+            return self._memory.words.view(np.float64).item(at)
+        value = self._memory.words.item(at)
+        return bool(value) if kind == types.boolean else value
+
+    def write(self: Struct, value: Any) -> None:
+        at = self._start + slot
+        if isinstance(kind, AddressType):
+            self._memory.held[at] = value
+            value = address_of(value, kind) if isinstance(kind, PointerType) else int(value)
+        words = self._memory.words
+        (words.view(np.float64) if kind == types.float64 else words)[at] = value
+
+    return property(read, write)
+
+
+def _implemented_by(function: Any) -> Callable[..., Any]:
+    """A Numba overload that has the function's signature and always picks the function."""
+    return functools.wraps(function)(lambda *_args, **_keywords: function)
+
+
+@infer_getattr
+class _Fields(AttributeTemplate):
+    key = StructType
+
+    def generic_resolve(self, struct: StructType, name: str) -> Any:
+        return struct.python_class.layout.get(name, (0, None))[1]
+
+
+def _slot(context: Any, builder: Any, struct: StructType, value: Any, name: str) -> Any:
+    slot, kind = struct.python_class.layout[name]
+    stored = I64 if kind == types.boolean else context.get_value_type(kind)
+    return offset(builder, value, I64(slot), 8, stored), kind, f"{struct.name}.{name}"
+
+
+@lower_getattr_generic(StructType)
+def _read_field(context: Any, builder: Any, struct: StructType, value: Any, name: str) -> Any:
+    address, kind, tag = _slot(context, builder, struct, value, name)
+    loaded = tagged(builder, builder.load(address), tag)
+    return builder.trunc(loaded, ir.IntType(1)) if kind == types.boolean else loaded
+
+
+@lower_setattr_generic(StructType)
+def _write_field(context: Any, builder: Any, signature: Any, args: Any, name: str) -> None:
+    address, kind, tag = _slot(context, builder, signature.args[0], args[0], name)
+    value = context.cast(builder, args[1], signature.args[1], kind)
+    value = builder.zext(value, I64) if kind == types.boolean else value
+    tagged(builder, builder.store(value, address), tag)
+
+
+@primitive(operator.getitem, lambda struct, _: struct, StructType, types.Integer)
+def _sibling(_context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    return offset(builder, args[0], args[1], 8 * len(signature.args[0].python_class.layout))
+
+
+def assign(target: S, source: S) -> None:
+    """Copy every field."""
+    for key in source.layout:
+        setattr(target, key, getattr(source, key))
+
+
+@primitive(assign, lambda *_: types.none, StructType, StructType)
+def _assign(_context: Any, builder: Any, signature: Any, args: Any) -> None:
+    size = 8 * len(signature.args[0].python_class.layout)
+    cgutils.raw_memcpy(builder, args[0], args[1], I64(size), 1, align=8)

@@ -1,0 +1,93 @@
+"""What every part of one run shares."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+import numpy as np
+
+from mdbkit.core.config import LimitsConfig
+from mdbkit.core.errors import PluginError
+from mdbkit.core.graph import Graph
+from mdbkit.core.native.pointers import Ids
+from mdbkit.core.pipeline import Pipeline
+from mdbkit.core.plugin import Plugin
+from mdbkit.core.problem import Problem
+from mdbkit.core.result import PluginStats, StopReason
+from mdbkit.core.run.ledger import Ledger
+from mdbkit.core.search.searcher import Outcome, Searcher
+from mdbkit.core.search.sparse import view
+from mdbkit.core.stage import Stage
+
+
+class Stopped(Exception):
+    """The run was asked to stop, so the step in hand is not to be trusted."""
+
+
+class Context:
+    def __init__(
+        self, graph: Graph, problem: Problem, pipeline: Pipeline, limits: LimitsConfig
+    ) -> None:
+        self.graph, self.problem, self.pipeline, self.limits = graph, problem, pipeline, limits
+        self.threads = limits.thread_count()
+        self.ledger = Ledger(graph, problem, self._note_block)
+        self.stop_cell = np.zeros(1, np.int64)
+        self.stop_reason: StopReason | None = None
+        self.nodes = 0
+        self.plugin_stats = {
+            use.plugin.name: PluginStats(kind=use.plugin.kind, calls=0, pruned=0, removed=0)
+            for use in pipeline.uses
+        }
+
+    @cached_property
+    def whole(self) -> Stage:
+        """The input graph and the whole problem."""
+        problem = self.problem
+        left, right = (np.array(ids, np.int32) for ids in problem.required)
+        return Stage(
+            view(self.graph),
+            problem.k,
+            problem.min_size,
+            problem.max_size,
+            (left, right),
+            self.threads,
+            self.stop_cell,
+            self.ledger.threshold,
+        )
+
+    def stop(self, reason: StopReason) -> None:
+        """Ask the run to end. The first reason stands."""
+        self.stop_reason = self.stop_reason or reason
+        self.stop_cell[0] = 1
+
+    def check_stop(self) -> None:
+        if self.stop_cell[0]:
+            raise Stopped
+
+    def searcher(self) -> Searcher:
+        limit = max(1, int(self.limits.matrix_mb * 2**20 / 8))
+        return Searcher(self.pipeline.rules, self.graph.shape, self.ledger.threshold, limit)
+
+    def found(self, left: Ids, right: Ids) -> None:
+        """Take a block from the search. An invalid one means that the node was corrupted."""
+        if not self.ledger.offer(left, right):
+            names = ", ".join(f"'{rule.plugin.name}'" for rule in self.pipeline.rules)
+            raise PluginError(
+                "The search produced a block that fails the check against the input graph. "
+                f"Run `mdbkit check` on its plugins: {names}."
+            )
+
+    def count(self, plugin: Plugin, calls: int = 0, pruned: int = 0, removed: int = 0) -> None:
+        stats = self.plugin_stats[plugin.name]
+        stats["calls"] += calls
+        stats["pruned"] += pruned
+        stats["removed"] += removed
+
+    def account(self, outcome: Outcome) -> None:
+        self.nodes += outcome.nodes
+        for rule, counters in zip(self.pipeline.rules, outcome.counters, strict=True):
+            self.count(rule.plugin, *counters)
+
+    def _note_block(self, edges: int) -> None:
+        if self.limits.target is not None and edges >= self.limits.target:
+            self.stop("target")

@@ -1,0 +1,54 @@
+"""Greedy edge-disjoint blocks: take the best, remove its edges, and repeat."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from mdbkit.core.config import Config
+from mdbkit.core.graph import LEFT, RIGHT, Graph
+from mdbkit.core.result import Block, Result, Stats
+
+
+def solve_disjoint(
+    graph: Graph, config: Config, solve_one: Callable[[Graph, Config], Result]
+) -> Result:
+    """Up to `top` blocks, or until none with an edge is left. Each is optimal in what remains."""
+    first = last = solve_one(graph, config)
+    blocks, stats, limit = list(first.blocks), first.stats, config.limits.time_limit
+    while last.stop_reason == "completed" and last.edges and len(blocks) != config.problem.top:
+        started = time.perf_counter()
+        try:
+            remainder = without(last.blocks[0])
+            stats["solve_seconds"] += time.perf_counter() - started
+            left = None if limit is None else max(0.0, limit - stats["solve_seconds"])
+            last = solve_one(remainder, config.updated(time_limit=left))
+        except KeyboardInterrupt:
+            last = replace(last, stop_reason="interrupt")
+            break
+        blocks += last.blocks if last.edges else []
+        _add(stats, last.stats)
+    finished = last.stop_reason == "completed" or not blocks
+    status = first.status if finished else "feasible"
+    return replace(first, status=status, stop_reason=last.stop_reason, blocks=blocks)
+
+
+def without(block: Block) -> Graph:
+    """The block's graph less the block's edges."""
+    graph = block.graph
+    inside = [np.zeros(count, bool) for count in graph.shape]
+    inside[LEFT][block.ids[LEFT]] = inside[RIGHT][block.ids[RIGHT]] = True
+    left, right = graph.edge_ids()
+    stays = ~(inside[LEFT][left] & inside[RIGHT][right])
+    return Graph.from_ids(left[stays], right[stays], *graph.labels)
+
+
+def _add(total: Stats, more: Stats) -> None:
+    total["solve_seconds"] += more["solve_seconds"]
+    total["nodes"] += more["nodes"]
+    for name, counters in more["plugins"].items():
+        for key in ("calls", "pruned", "removed"):
+            total["plugins"][name][key] += counters[key]

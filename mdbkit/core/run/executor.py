@@ -1,0 +1,53 @@
+"""What the driver asks of whatever runs its units, and what it hears back."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from queue import SimpleQueue
+from typing import Protocol
+
+from mdbkit.core.search.round_graph import RoundGraph
+from mdbkit.core.search.searcher import Outcome
+from mdbkit.core.search.units import Unit
+from mdbkit.core.stage import Round
+
+
+@dataclass(frozen=True)
+class Finished:
+    """Sent only after the unit's blocks are in the ledger, and after its `Donated` events."""
+
+    ticket: int
+    outcome: Outcome
+
+
+@dataclass(frozen=True)
+class Donated:
+    unit: Unit
+
+
+@dataclass(frozen=True)
+class Failed:
+    error: BaseException
+
+
+Event = Finished | Donated | Failed
+
+
+class Executor(Protocol):
+    events: SimpleQueue[Event]
+
+    def slots(self) -> int:
+        """How many units it can run at once, for now."""
+
+    def enter(self, round_: Round, best: int, round_graph: RoundGraph) -> None:
+        """Later units belong to this round, which was prepared with `best`."""
+
+    def submit(self, ticket: int, unit: Unit) -> None: ...
+
+    def request(self, ticket: int, request: int) -> None:
+        """Pass SHARE, RETURN or ABANDON to a unit, if it is still running."""
+
+    def running_nodes(self) -> int:
+        """Nodes searched that no outcome has reported yet."""
+
+    def close(self) -> None: ...

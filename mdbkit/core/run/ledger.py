@@ -1,0 +1,90 @@
+"""The best blocks so far. Nothing enters without being checked against the input graph."""
+
+from __future__ import annotations
+
+import heapq
+import threading
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mdbkit.core.graph import Graph
+from mdbkit.core.native.pointers import Ids
+from mdbkit.core.problem import Problem
+from mdbkit.core.result import Block
+from mdbkit.core.search.blocks import can_grow, count_missing
+from mdbkit.core.search.sparse import view
+
+
+class Ledger:
+    """Safe to use from any thread."""
+
+    def __init__(self, graph: Graph, problem: Problem, on_block: Callable[[int], None]) -> None:
+        self._graph, self._problem, self._on_block = graph, problem, on_block
+        self._view = view(graph)
+        self._lock = threading.Lock()
+        self._heap: list[tuple[int, bytes, bytes]] = []
+        self._held: set[tuple[int, bytes, bytes]] = set()
+        self.edges = -1
+        """The best block's edges, or -1."""
+        self.threshold = np.full(16, -1, np.int64)[8:]
+        """`threshold[0]` is what a block must beat to enter. Kernels read it as they run."""
+
+    def offer(self, left: ArrayLike, right: ArrayLike) -> bool:
+        """Keep the block if it is among the best. False if it is not a valid block at all."""
+        ids = (np.array(left, np.int32, ndmin=1), np.array(right, np.int32, ndmin=1))
+        ids[0].sort()
+        ids[1].sort()
+        missing = self._missing(ids)
+        if missing is None:
+            return False
+        entry = (len(ids[0]) * len(ids[1]) - missing, ids[0].tobytes(), ids[1].tobytes())
+        if entry[0] <= self.threshold[0] or entry in self._held:
+            return True
+        if self._problem.top is None or self._is_maximal(ids, missing):
+            self._keep(entry)
+        return True
+
+    def blocks(self) -> list[Block]:
+        """Best first."""
+        with self._lock:
+            entries = sorted(self._heap, reverse=True)
+        return [
+            Block(
+                self._graph, (np.frombuffer(left, np.int32), np.frombuffer(right, np.int32)), edges
+            )
+            for edges, left, right in entries
+        ]
+
+    def _keep(self, entry: tuple[int, bytes, bytes]) -> None:
+        room = self._problem.top or 1
+        with self._lock:
+            if entry[0] <= self.threshold[0] or entry in self._held:
+                return
+            self._held.add(entry)
+            heapq.heappush(self._heap, entry)
+            if len(self._heap) > room:
+                self._held.remove(heapq.heappop(self._heap))
+            self.edges = max(self.edges, entry[0])
+            if len(self._heap) == room:
+                self.threshold[0] = self._heap[0][0]
+        self._on_block(entry[0])
+
+    def _missing(self, ids: tuple[Ids, Ids]) -> int | None:
+        problem = self._problem
+        for side, own in enumerate(ids):
+            if own.ndim != 1 or not problem.min_size[side] <= len(own) <= problem.max_size[side]:
+                return None
+            if problem.required[side] and not np.isin(problem.required[side], own).all():
+                return None
+        missing = count_missing(self._view, ids[0], len(ids[0]), ids[1], len(ids[1]), problem.k)
+        return int(missing) if missing <= problem.k else None
+
+    def _is_maximal(self, ids: tuple[Ids, Ids], missing: int) -> bool:
+        budget = self._problem.k - missing
+        return not any(
+            len(own) < self._problem.max_size[side]
+            and can_grow(self._view, side, own, len(own), far, len(far), budget)
+            for side, (own, far) in enumerate((ids, ids[::-1]))
+        )

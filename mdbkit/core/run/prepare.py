@@ -1,0 +1,139 @@
+"""The steps before the search: heuristics, the schedule, and each round's graph reductions."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import TypeVar
+
+import numpy as np
+
+from mdbkit.core.native.pointers import Ids
+from mdbkit.core.run.context import Context
+from mdbkit.core.search.restrict import Keep, restrict
+from mdbkit.core.search.round_graph import RoundGraph
+from mdbkit.core.search.sparse import SparseGraph, view
+from mdbkit.core.stage import Round, Stage
+
+T = TypeVar("T")
+Window = tuple[tuple[int, int], tuple[int, int]]
+
+
+def run_heuristics(context: Context) -> None:
+    """Offer the ledger each proposal. It ignores those that are not valid blocks."""
+    for use in context.pipeline.of("heuristic"):
+        context.count(use.plugin, calls=1)
+        with use.blamed():
+            for left, right in use(context.whole) or ():
+                context.ledger.offer(left, right)
+                if context.whole.stopped:
+                    break
+        context.check_stop()
+
+
+def make_schedule(context: Context) -> list[Round]:
+    (use,) = context.pipeline.of("schedule")
+    context.count(use.plugin, calls=1)
+    with use.blamed():
+        rounds = list(use(context.whole))
+        if not all(isinstance(item, Round) for item in rounds):
+            raise TypeError("a schedule must give Round objects")
+    context.check_stop()
+    return rounds
+
+
+def round_bound(context: Context, round_: Round) -> int:
+    """The most edges of a block in the round, by the input's degrees; -1 if it has none."""
+    return context.whole.shapes.bound(*_window(context.whole, round_))
+
+
+def prepare_round(context: Context, round_: Round, best: int) -> tuple[RoundGraph, int] | None:
+    """The round's graph and a bound on its blocks, or None if none has more than `best` edges.
+
+    The result depends on the arguments alone, so another process can make the same graph.
+    """
+    whole, side = context.whole, round_.row_side
+    window = _tighten(whole, _window(whole, round_), best)
+    if window is None:
+        return None
+    stage = replace(
+        whole,
+        graph=view(context.graph, side),
+        min_size=_turn(window[0], side),
+        max_size=_turn(window[1], side),
+        required=_turn(whole.required, side),
+        _best=np.array([best]),
+    )
+    origin: tuple[Ids, Ids] | None = None
+    for use in context.pipeline.of("graph_reduction"):
+        with use.blamed():
+            keep = use(stage)
+            if not isinstance(keep, Keep | None):
+                raise TypeError("a graph reduction must return a Keep or None")
+            kept = None if keep is None or stage.stopped else restrict(stage.graph, keep)
+        context.check_stop()
+        context.count(use.plugin, calls=1)
+        if kept is not None:
+            graph, old = kept
+            smaller = _move(stage, graph, old)
+            context.count(use.plugin, 0, smaller is None, stage.graph.edges - graph.edges)
+            if smaller is None:
+                return None
+            stage = smaller
+            origin = old if origin is None else (origin[0][old[0]], origin[1][old[1]])
+    if origin is None:
+        graph, origin = restrict(stage.graph, Keep())
+        renumbered = _move(stage, graph, origin)
+        if renumbered is None:
+            return None
+        stage = renumbered
+    problem = context.problem
+    round_graph = RoundGraph(
+        stage.graph,
+        side,
+        origin,
+        problem.k,
+        stage.min_size,
+        stage.max_size,
+        _turn(problem.min_size, side),
+        _turn(problem.max_size, side),
+        stage.required,
+        listing=problem.top is not None,
+    )
+    bound = stage.shapes.bound(stage.min_size, stage.max_size)
+    return (round_graph, bound) if bound > best else None
+
+
+def _turn(pair: tuple[T, T], row_side: int) -> tuple[T, T]:
+    return pair[row_side], pair[1 - row_side]
+
+
+def _window(whole: Stage, round_: Round) -> Window:
+    low = tuple(map(max, whole.min_size, round_.min_size))
+    high = tuple(map(min, whole.max_size, round_.max_size))
+    return (low[0], low[1]), (high[0], high[1])
+
+
+def _tighten(stage: Stage, window: Window, best: int) -> Window | None:
+    """A block with at most `a` vertices on one side needs more than `best / a` on the other."""
+    low, high = list(window[0]), list(window[1])
+    for side in (0, 1, 0, 1):
+        high[side] = min(high[side], stage.shapes.largest(side, low[1 - side]))
+        if high[side] < low[side]:
+            return None
+        low[1 - side] = max(low[1 - side], best // high[side] + 1)
+    return ((low[0], low[1]), (high[0], high[1])) if low[0] <= high[0] else None
+
+
+def _move(stage: Stage, graph: SparseGraph, old: tuple[Ids, Ids]) -> Stage | None:
+    """The stage on a subgraph, or None if that has no block that matters."""
+    if graph.count(0) < stage.min_size[0] or graph.count(1) < stage.min_size[1]:
+        return None
+    required = list(stage.required)
+    for side, wanted in enumerate(stage.required):
+        if len(wanted):
+            required[side] = np.flatnonzero(np.isin(old[side], wanted)).astype(np.int32)
+            if len(required[side]) < len(wanted):
+                return None
+    moved = replace(stage, graph=graph, required=(required[0], required[1]))
+    window = _tighten(moved, (stage.min_size, stage.max_size), stage.best)
+    return None if window is None else moved.within(*window)

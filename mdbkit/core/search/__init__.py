@@ -1,0 +1,1 @@
+"""The compiled search: nodes, subproblems and the engine that runs plugins on them."""

@@ -1,0 +1,172 @@
+"""The depth-first search. It is compiled once, and calls whatever plugins it is handed."""
+
+from __future__ import annotations
+
+from mdbkit.core.native.kernel import helper, kernel
+from mdbkit.core.native.pointers import clear, fresh, shift
+from mdbkit.core.search.convert import choose_required, to_node
+from mdbkit.core.search.leaf import finish, is_leaf
+from mdbkit.core.search.node import Node, forget_degrees
+from mdbkit.core.search.repack import repack_if_sparse
+from mdbkit.core.search.rule import invoke
+from mdbkit.core.search.stack import has_room, next_child, push
+from mdbkit.core.search.workspace import Workspace, matrix_words
+
+DONE, PAUSED, FOUND, STACK_FULL, TOO_LARGE = range(5)
+"""Why `search` returned. After TOO_LARGE the subproblem is still listed."""
+
+LISTED_BATCH = 32
+
+
+@kernel
+def search(work: Workspace) -> int:
+    """Search the stack, then a subproblem that is already listed, then the roots that are left."""
+    while True:
+        if work.found_count >= (LISTED_BATCH if work.listing else 1):
+            return FOUND
+        if work.found_length > work.found_room:
+            return FOUND
+        if fresh(work.signal):
+            return PAUSED
+        if work.depth:
+            parent = work.stack[work.depth - 1]
+            if parent._first == parent._last:  # Its last branches were given away.
+                work.depth -= 1
+                continue
+            if not has_room(work, parent):
+                return STACK_FULL
+            node = next_child(work)
+        elif work.sub.count(0):
+            if matrix_words(work.sub.count(0), work.sub.count(1)) > work.matrix_limit:
+                return TOO_LARGE
+            node = to_node(work)
+            if work.move_count:
+                resume(work, node)
+                continue
+        elif work.next_root < work.root_stop:
+            decompose(work, work.next_root)
+            work.next_root += work.root_step
+            continue
+        else:
+            return DONE
+        work.nodes += 1
+        if _settle(work, node):
+            repack_if_sparse(work, node)
+            _branch(work, node)
+
+
+@helper
+def decompose(work: Workspace, root: int) -> None:
+    sub, rule = work.sub, work.rules[0]
+    sub.root, sub.best = root, fresh(work.best)
+    rule.calls += 1
+    work.running = 0
+    invoke(rule.function, sub, rule.options, False)
+    work.running = -1
+    sub.clear_tallies(0)
+    sub.clear_tallies(1)
+    if sub.count(0) < sub.min_size(0) or sub.count(1) < sub.min_size(1) or not choose_required(sub):
+        rule.pruned += 1
+        sub.discard()
+
+
+@helper
+def resume(work: Workspace, node: Node) -> None:
+    """Give a node that was handed over part-way its branches back."""
+    node._moves = shift(work.arena, node._top)
+    for index in range(work.move_count):
+        node._moves[index] = work.moves[index]
+    node._move_count, node._backward = work.move_count, work.backward
+    node._first, node._last = work.first_move, work.last_move
+    work.move_count = 0
+    push(work, node)
+
+
+@helper
+def is_viable(node: Node) -> bool:
+    """Whether the sizes still allow a block. A side at its maximum loses its candidates."""
+    for side in range(2):
+        own = node._sides[side]
+        if own.size >= own.max_size and own.count:
+            clear(own.levels, (node.budget + 1) * own.words)
+            own.count = 0
+            forget_degrees(node._sides[1 - side])
+        if node.min_size(side) > node.max_size(side):
+            return False
+    return not node._dead
+
+
+@helper
+def run_rule(work: Workspace, node: Node, index: int) -> int:
+    rule = work.rules[index]
+    rule.calls += 1
+    node._scratch_used = 0
+    work.running = index
+    value = invoke(rule.function, node, rule.options, index < work.first_reduction)
+    work.running = -1
+    return value
+
+
+@helper
+def _settle(work: Workspace, node: Node) -> bool:
+    """Run the bounds and reductions until they stop paying. True if the node must branch."""
+    node.best = fresh(work.best)
+    node._move_count = 0
+    node._moves = shift(work.arena, node._top)
+    if not is_viable(node):
+        return False
+    while not is_leaf(work, node):
+        rows, cols = node.count(0), node.count(1)
+        for index in range(1, work.first_branching):
+            if index == work.first_reduction:
+                rows, cols = node.count(0), node.count(1)
+            before = node.count(0) + node.count(1)
+            value = run_rule(work, node, index)
+            if (index < work.first_reduction and value <= node.best) or not is_viable(node):
+                work.rules[index].pruned += 1
+                return False
+            work.rules[index].removed += before - node.count(0) - node.count(1)
+        shrunk = 8 * node.count(0) < 7 * rows or 8 * node.count(1) < 7 * cols
+        if not shrunk and not is_leaf(work, node):
+            return True
+    finish(work, node)
+    return False
+
+
+@helper
+def begin_branching(work: Workspace, node: Node) -> None:
+    node._moves = shift(work.arena, node._top)
+    node._move_count = 0
+    node._backward = False
+
+
+@helper
+def _branch(work: Workspace, node: Node) -> None:
+    """Let the first branching that accepts split the node; if none does, split on any candidate."""
+    begin_branching(work, node)
+    for index in range(work.first_branching, work.rule_count):
+        run_rule(work, node, index)
+        if node._dead:
+            work.rules[index].pruned += 1
+            return
+        if node._move_count:
+            break
+    if node._move_count == 0:
+        if not is_viable(node):
+            return
+        if is_leaf(work, node):
+            finish(work, node)
+            return
+        _branch_on_any(node)
+    node._first, node._last = 0, node._move_count
+    push(work, node)
+
+
+@helper
+def _branch_on_any(node: Node) -> None:
+    side = 0 if node.count(0) else 1
+    for misses in range(node.budget + 1):
+        for vertex in node.candidates_missing(side, misses):
+            node.branch(side, vertex)
+            node.branch_rest()
+            return

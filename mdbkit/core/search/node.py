@@ -1,0 +1,323 @@
+"""The search node, and all that a bound, node reduction or branching may do with it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from mdbkit.core.native.bits import clear_bit, count_and, has_bit, members, set_bit
+from mdbkit.core.native.kernel import helper
+from mdbkit.core.native.loops import select
+from mdbkit.core.native.pointers import Words, clear, shift
+from mdbkit.core.native.struct import Struct
+
+SETS_BEFORE_LEVELS = 3
+"""A side's state is one run of bitsets: chosen, flagged, passed, then the levels."""
+
+TAKE_FULL, REST = 2, -1
+"""A move is `4 * vertex + side`, plus TAKE_FULL for a full vertex; or REST."""
+
+
+class Side(Struct):
+    """One side of a node. Level i holds the candidates that miss at most i chosen vertices."""
+
+    vertices: int
+    words: int
+    ids: Words
+    matrix: Words
+    chosen: Words
+    flagged: Words
+    passed: Words
+    levels: Words
+    size: int
+    count: int
+    min_size: int
+    max_size: int
+    problem_min: int
+    problem_max: int
+    degrees: Words
+    free_degrees: Words
+    degrees_known: bool
+    free_degrees_known: bool
+
+
+class Node(Struct):
+    """Chosen vertices S and candidates C, on the sides ROWS and COLS.
+
+    The node stands for the blocks between S and S + C that miss at most k pairs, whose sizes lie
+    within the node's limits, and in which each flagged vertex misses something. Vertex numbers
+    are local: they hold only until the plugin returns.
+    """
+
+    k: int
+    budget: int
+    """How many more pairs may be missed."""
+    best: int
+    """Only blocks with more edges matter; -1 while no block is known."""
+    _sides: Side
+    _dead: bool
+    _moves: Words
+    _move_count: int
+    _first: int
+    _last: int
+    _backward: bool
+    _top: int
+    _scratch: Words
+    _scratch_used: int
+    _scratch_size: int
+
+    # What the node holds.
+
+    def size(self, side: int) -> int:
+        """The number of chosen vertices."""
+        return self._sides[side].size
+
+    def count(self, side: int) -> int:
+        """The number of candidates."""
+        return self._sides[side].count
+
+    def count_within(self, side: int, misses: int) -> int:
+        """The number of candidates that miss at most `misses` chosen vertices."""
+        if misses < 0:
+            return 0
+        own = self._sides[side]
+        bits = level(own, min(misses, self.budget))
+        return count_and(bits, bits, own.words)
+
+    def count_flagged(self, side: int) -> int:
+        """The number of chosen vertices that are flagged."""
+        own = self._sides[side]
+        return count_and(own.chosen, own.flagged, own.words)
+
+    def span(self, side: int) -> int:
+        """One more than the highest vertex number."""
+        return self._sides[side].vertices
+
+    def min_size(self, side: int) -> int:
+        return max(self._sides[side].min_size, self._sides[side].size)
+
+    def max_size(self, side: int) -> int:
+        own = self._sides[side]
+        return min(own.max_size, own.size + own.count)
+
+    def problem_min(self, side: int) -> int:
+        """The user's minimum, which `min_size` may exceed."""
+        return self._sides[side].problem_min
+
+    def problem_max(self, side: int) -> int:
+        return self._sides[side].problem_max
+
+    def chosen(self, side: int) -> Iterable[int]:
+        return members(self._sides[side].chosen, self._sides[side].words)
+
+    def candidates(self, side: int) -> Iterable[int]:
+        return members(level(self._sides[side], self.budget), self._sides[side].words)
+
+    def candidates_missing(self, side: int, misses: int) -> Iterable[int]:
+        """The candidates that miss exactly `misses` chosen vertices."""
+        own = self._sides[side]
+        if not 0 <= misses <= self.budget:
+            return members(own.levels, 0)
+        if misses == 0:
+            return members(own.levels, own.words)
+        return select(level(own, misses), level(own, misses - 1), -1, own.words)
+
+    def passed(self, side: int) -> Iterable[int]:
+        """Former candidates. Earlier branches search the blocks that hold one."""
+        return members(self._sides[side].passed, self._sides[side].words)
+
+    # One vertex.
+
+    def is_candidate(self, side: int, vertex: int) -> bool:
+        return has_bit(level(self._sides[side], self.budget), vertex) != 0
+
+    def is_flagged(self, side: int, vertex: int) -> bool:
+        return has_bit(self._sides[side].flagged, vertex) != 0
+
+    def adjacent(self, side: int, vertex: int, other: int) -> bool:
+        return has_bit(self.neighbour_bits(side, vertex), other) != 0
+
+    def misses(self, side: int, vertex: int) -> int:
+        """How many chosen vertices it misses."""
+        far = self._sides[1 - side]
+        if far.size == 0:
+            return 0
+        return far.size - count_and(self.neighbour_bits(side, vertex), far.chosen, far.words)
+
+    def degree(self, side: int, vertex: int) -> int:
+        """How many candidates it is adjacent to."""
+        far = self._sides[1 - side]
+        return count_and(self.neighbour_bits(side, vertex), level(far, self.budget), far.words)
+
+    def non_degree(self, side: int, vertex: int) -> int:
+        """How many candidates it misses."""
+        return self._sides[1 - side].count - self.degree(side, vertex)
+
+    def non_neighbours(self, side: int, vertex: int) -> Iterable[int]:
+        """The candidates that it misses."""
+        far = self._sides[1 - side]
+        return select(level(far, self.budget), self.neighbour_bits(side, vertex), -1, far.words)
+
+    # Every candidate of a side at once. Plugins share these arrays, so only read them.
+
+    def degrees(self, side: int) -> Words:
+        """`degree` by vertex number."""
+        own = self._sides[side]
+        if not own.degrees_known:
+            _count_neighbours(self, side, self.budget, own.degrees)
+            own.degrees_known = True
+        return own.degrees
+
+    def free_degrees(self, side: int) -> Words:
+        """By vertex number, the neighbours among the candidates that miss nothing chosen."""
+        own = self._sides[side]
+        if not own.free_degrees_known:
+            if self.budget == 0 or own.size == 0:
+                return self.degrees(side)
+            _count_neighbours(self, side, 0, own.free_degrees)
+            own.free_degrees_known = True
+        return own.free_degrees
+
+    # Narrowing the node.
+
+    def prune(self) -> None:
+        self._dead = True
+
+    def drop(self, side: int, vertex: int) -> None:
+        """Keep only the blocks without this candidate."""
+        own = self._sides[side]
+        own.count -= has_bit(level(own, self.budget), vertex)
+        for misses in range(self.budget + 1):
+            clear_bit(level(own, misses), vertex)
+        forget_degrees(self._sides[1 - side])
+
+    def take(self, side: int, vertex: int) -> None:
+        """Keep only the blocks with this vertex. Candidates that no longer fit are dropped."""
+        own = self._sides[side]
+        if has_bit(own.chosen, vertex):
+            return
+        if not self.is_candidate(side, vertex):
+            self._dead = True
+            return
+        misses = self.misses(side, vertex)
+        self.drop(side, vertex)
+        set_bit(own.chosen, vertex)
+        own.size += 1
+        self.budget -= misses
+        if misses:
+            own.count = self.count_within(side, self.budget)
+        charge(self, side, vertex)
+
+    def absorb(self, side: int, vertex: int) -> None:
+        """A quicker `take`, only for a candidate that misses no vertex of S or C."""
+        self.drop(side, vertex)
+        set_bit(self._sides[side].chosen, vertex)
+        self._sides[side].size += 1
+
+    def forget(self, side: int, vertex: int) -> None:
+        """Stop tracking a passed vertex. That loses no block."""
+        clear_bit(self._sides[side].passed, vertex)
+
+    def narrow(self, side: int, low: int, high: int) -> None:
+        """Keep only the blocks with `low` to `high` vertices on this side."""
+        own = self._sides[side]
+        own.min_size = max(own.min_size, low)
+        own.max_size = min(own.max_size, high)
+
+    # Branching. Each call adds one child; a branching that adds none declines.
+
+    def branch(self, side: int, vertex: int) -> None:
+        """A child that takes this candidate. Later children pass it over."""
+        _add_move(self, side, vertex, 0)
+
+    def branch_full(self, side: int, vertex: int) -> None:
+        """A child in which this candidate misses nothing. Later children flag it."""
+        _add_move(self, side, vertex, TAKE_FULL)
+
+    def branch_rest(self) -> None:
+        """A last child that takes nothing: what the earlier children leave."""
+        if self._move_count == 0 or self._moves[self._move_count - 1] == REST:
+            raise ValueError("branch_rest must come once, after another branch")
+        self._moves[self._move_count] = REST
+        self._move_count += 1
+
+    def search_backward(self) -> None:
+        """Search the last child first."""
+        self._backward = True
+
+    # Working space and raw bitsets.
+
+    def scratch(self, count: int) -> Words:
+        """`count` zeroed integers, until the plugin returns."""
+        start = self._scratch_used
+        if count < 0 or start + count > self._scratch_size:
+            raise ValueError("asked for more scratch space than a node has")
+        self._scratch_used = start + count
+        space = shift(self._scratch, start)
+        clear(space, count)
+        return space
+
+    def words(self, side: int) -> int:
+        """The length of a bitset over this side."""
+        return self._sides[side].words
+
+    def candidate_bits(self, side: int, misses: int) -> Words:
+        """The candidates with at most `misses` misses, as a bitset to read."""
+        return level(self._sides[side], min(misses, self.budget))
+
+    def neighbour_bits(self, side: int, vertex: int) -> Words:
+        """Its neighbours, as a bitset over the other side, to read."""
+        return shift(self._sides[side].matrix, vertex * self._sides[1 - side].words)
+
+
+@helper
+def level(side: Side, misses: int) -> Words:
+    return shift(side.levels, misses * side.words)
+
+
+@helper
+def forget_degrees(side: Side) -> None:
+    side.degrees_known = False
+    side.free_degrees_known = False
+
+
+@helper
+def charge(node: Node, side: int, vertex: int) -> None:
+    """Move each candidate that misses the newly chosen `vertex` up one level."""
+    far = node._sides[1 - side]
+    neighbours = node.neighbour_bits(side, vertex)
+    for misses in range(node.budget, 0, -1):
+        bits, below = level(far, misses), level(far, misses - 1)
+        for word in range(far.words):
+            bits[word] = (bits[word] & neighbours[word]) | below[word]
+    for word in range(far.words):
+        far.levels[word] &= neighbours[word]
+    far.count = node.count_within(1 - side, node.budget)
+    forget_degrees(node._sides[side])
+
+
+@helper
+def _count_neighbours(node: Node, side: int, misses: int, counts: Words) -> None:
+    far = node._sides[1 - side]
+    among, words, matrix = level(far, misses), far.words, node._sides[side].matrix
+    if words == 1:  # Spelt out, so that the commonest short rows get loops of their own.
+        for vertex in node.candidates(side):
+            counts[vertex] = count_and(shift(matrix, vertex), among, 1)
+    elif words == 4:
+        for vertex in node.candidates(side):
+            counts[vertex] = count_and(shift(matrix, 4 * vertex), among, 4)
+    else:
+        for vertex in node.candidates(side):
+            counts[vertex] = count_and(shift(matrix, words * vertex), among, words)
+
+
+@helper
+def _add_move(node: Node, side: int, vertex: int, how: int) -> None:
+    if not (0 <= side <= 1 and 0 <= vertex < node.span(side) and node.is_candidate(side, vertex)):
+        raise ValueError("branched on a vertex that is not a candidate")
+    count = node._move_count
+    if count and node._moves[count - 1] == REST:
+        raise ValueError("branched after branch_rest")
+    if count >= node.count(0) + node.count(1):
+        raise ValueError("made more branches than there are candidates")
+    node._moves[count] = 4 * vertex + how + side
+    node._move_count = count + 1

@@ -1,0 +1,91 @@
+"""A compiled plugin as the engine holds it: an address to call, and its counters."""
+
+from __future__ import annotations
+
+from functools import cache, lru_cache
+from typing import Any
+
+from numba import types
+
+from mdbkit.core.errors import PluginLoadError
+from mdbkit.core.native.kernel import Kernel
+from mdbkit.core.native.pointers import ADDRESS, I64, JIT, primitive
+from mdbkit.core.native.struct import Struct, StructType
+from mdbkit.core.plugin import Options, Plugin
+from mdbkit.core.search.node import Node
+from mdbkit.core.search.subproblem import Subproblem
+
+
+class Rule(Struct):
+    function: int
+    options: int
+    """The address of its options, or 0 if it takes none."""
+    calls: int
+    pruned: int
+    removed: int
+
+
+def invoke(function: Any, subject: Any, options: Any, returns: bool) -> int:
+    """Call a plugin. An exception in it passes through the engine to Python."""
+    return function(subject, options) if options else function(subject)
+
+
+@primitive(invoke, lambda *_: types.int64, types.Integer, StructType, types.Integer, types.Boolean)
+def _invoke(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    # Every plugin returns one machine word, a number or None, and C allows a spare argument.
+    kinds = [signature.args[1], types.voidptr]
+    callee = context.call_conv.get_function_type(types.int64, kinds).as_pointer()
+    values = [args[1], builder.inttoptr(args[2], ADDRESS)]
+    status, word = context.call_conv.call_function(
+        builder, builder.inttoptr(args[0], callee), types.int64, kinds, values
+    )
+    with builder.if_then(status.is_error, likely=False):
+        context.call_conv.return_status_propagate(builder, status)
+    return builder.select(builder.icmp_signed("!=", args[3], I64(0)), word, I64(0))
+
+
+class Compiled:
+    """A plugin's machine code together with the values of its options."""
+
+    def __init__(self, plugin: Plugin, options: Options) -> None:
+        self.plugin = plugin
+        self._options = _options_struct(plugin)(**dict(options)) if plugin.options else None
+        self._function = _address(plugin) if JIT else plugin.function
+
+    def fill(self, rule: Rule) -> None:
+        rule.function = self._function  # type: ignore[assignment]
+        if self._options is not None:
+            rule.options = int(self._options) if JIT else self._options  # type: ignore[assignment]
+
+
+@lru_cache(maxsize=1024)
+def _address(plugin: Plugin) -> int:
+    arguments = [(Subproblem if plugin.kind == "decomposition" else Node).native]
+    arguments += [_options_struct(plugin).native] if plugin.options else []
+    result = types.int64 if plugin.kind == "bound" else types.none
+    try:
+        return Kernel(plugin.function, arguments, result).address
+    except Exception as error:
+        wanted = "an int" if plugin.kind == "bound" else "nothing"
+        raise PluginLoadError(
+            f"Plugin '{plugin.name}' does not compile (it must return {wanted}). Numba says:\n"
+            f"{str(error).strip()}"
+        ) from error
+
+
+def _options_struct(plugin: Plugin) -> type[Struct]:
+    assert plugin.options is not None
+    fields = tuple((key, field.annotation) for key, field in plugin.options.model_fields.items())
+    for key, annotation in fields:
+        if annotation not in (int, float, bool):
+            raise PluginLoadError(
+                f"Plugin '{plugin.name}' is compiled, so its option '{key}' must be an int, "
+                "a float or a bool."
+            )
+    return _struct_with(fields)
+
+
+@cache
+def _struct_with(fields: tuple[tuple[str, Any], ...]) -> type[Struct]:
+    name = "Options_" + "_".join(f"{key}_{kind.__name__}" for key, kind in fields)
+    return type(name, (Struct,), {"__annotations__": dict(fields), "__module__": __name__})

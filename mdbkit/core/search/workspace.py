@@ -1,0 +1,129 @@
+"""All the memory that one thread searches in."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from mdbkit.core.native.bits import words_for
+from mdbkit.core.native.kernel import helper
+from mdbkit.core.native.pointers import Ids, Words
+from mdbkit.core.native.struct import Struct
+from mdbkit.core.search.node import Node, Side
+from mdbkit.core.search.rule import Compiled, Rule
+from mdbkit.core.search.sparse import COLS, ROWS
+from mdbkit.core.search.subproblem import Listing, Subproblem
+
+MAX_DEPTH = 1024
+SCRATCH_PER_VERTEX, SCRATCH_BASE = 16, 1 << 16
+_STACK_WORDS = 1 << 18
+
+
+class Frame(Struct):
+    """What holds for one side throughout a round."""
+
+    origin: Ids
+    """The input graph's id of each vertex."""
+    problem_min: int
+    problem_max: int
+    degrees: Words
+    free_degrees: Words
+
+
+class Workspace(Struct):
+    frames: Frame
+    sub: Subproblem
+    listing: bool
+    """Whether every maximal block is wanted, not one optimum."""
+    best: Words
+    signal: Words
+    """Not 0 when Python wants the engine to pause."""
+
+    rules: Rule
+    """The decomposition, then the bounds, the node reductions and the branchings."""
+    first_reduction: int
+    first_branching: int
+    rule_count: int
+    running: int
+    """The rule that is running, or -1."""
+
+    moves: Words
+    """The branches of the listed subproblem, if it was handed over part-way."""
+    move_count: int
+    first_move: int
+    last_move: int
+    backward: bool
+
+    next_root: int
+    root_stop: int
+    root_step: int
+    stack: Node
+    stack_sides: Side
+    depth: int
+    """The number of nodes on the stack; each has branches left."""
+    nodes: int
+
+    arena: Words
+    arena_size: int
+    matrix_limit: int
+    scratch: Words
+    scratch_size: int
+
+    found: Ids
+    """Blocks as: rows, columns, the row ids, the column ids."""
+    found_length: int
+    found_count: int
+    found_room: int
+
+
+@helper
+def matrix_words(rows: int, cols: int) -> int:
+    """The size of a node's two bit matrices."""
+    return rows * words_for(cols) + cols * words_for(rows)
+
+
+def allocate(
+    counts: tuple[int, int], rules: Sequence[Compiled], best: Words, matrix_limit: int
+) -> Workspace:
+    """A workspace for graphs of up to `counts` vertices. Pages are not touched until used."""
+    listings, frames = Listing.array(2), Frame.array(2)
+    for side in (ROWS, COLS):
+        size, own = max(counts) + 2, listings[side]  # Either side may become the rows.
+        own.vertices, own.touched, own.scratch = np.empty((3, size), np.int32)
+        own.places, own.tallies = np.zeros((2, size), np.int32)
+        own.roles = np.empty(size, np.uint8)
+        frames[side].degrees, frames[side].free_degrees = np.empty((2, size), np.int64)
+    slots = Rule.array(len(rules))
+    for index, rule in enumerate(rules):
+        rule.fill(slots[index])
+    kinds = [rule.plugin.kind for rule in rules]
+    first_reduction = 1 + kinds.count("bound")
+    found_room = 1 << 14
+    work = Workspace(
+        frames=frames,
+        sub=Subproblem(_sides=listings),
+        best=best,
+        signal=np.zeros(16, np.int64)[8:],
+        rules=slots,
+        first_reduction=first_reduction,
+        first_branching=first_reduction + kinds.count("node_reduction"),
+        rule_count=len(rules),
+        running=-1,
+        stack=Node.array(MAX_DEPTH),
+        stack_sides=Side.array(2 * MAX_DEPTH),
+        found=np.empty(found_room + sum(counts) + 2, np.int32),
+        found_room=found_room,
+    )
+    reserve(work, min(matrix_limit, matrix_words(*counts)), sum(counts))
+    return work
+
+
+def reserve(work: Workspace, matrix_limit: int, vertices: int) -> None:
+    """Make room for a root's matrices, repacked copies of them, and a stack of its children."""
+    vertices = min(vertices, matrix_limit)
+    work.matrix_limit = matrix_limit
+    work.arena_size = 2 * matrix_limit + 12 * vertices + _STACK_WORDS
+    work.arena = np.empty(work.arena_size, np.int64)
+    work.scratch_size = SCRATCH_PER_VERTEX * vertices + SCRATCH_BASE
+    work.scratch = np.empty(work.scratch_size, np.int64)

@@ -1,0 +1,90 @@
+"""What the plugins that run as Python are given: heuristics, schedules and graph reductions."""
+
+from __future__ import annotations
+
+import copy
+import operator
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from mdbkit.core.native.pointers import Ids, Words
+from mdbkit.core.problem import UNLIMITED
+from mdbkit.core.search.shapes import Shapes
+from mdbkit.core.search.sparse import SparseGraph
+
+
+@dataclass(frozen=True)
+class Round:
+    """The blocks whose (left, right) sizes lie in a window, and the side to use as rows."""
+
+    min_size: tuple[int, int] = (1, 1)
+    max_size: tuple[int, int] = (UNLIMITED, UNLIMITED)
+    row_side: int = 0
+
+    def __post_init__(self) -> None:
+        for name in ("min_size", "max_size"):
+            left, right = map(operator.index, getattr(self, name))
+            object.__setattr__(self, name, (left, right))
+        if self.row_side not in (0, 1):
+            raise ValueError(f"row_side must be 0 (left) or 1 (right), not {self.row_side!r}")
+        object.__setattr__(self, "row_side", int(self.row_side))
+
+
+@dataclass(frozen=True, eq=False)
+class Stage:
+    """A graph and the blocks that matter in it. Every pair is (rows, columns).
+
+    For a heuristic or a schedule the graph is the input, with its left side as the rows.
+    """
+
+    graph: SparseGraph
+    k: int
+    min_size: tuple[int, int]
+    max_size: tuple[int, int]
+    required: tuple[Ids, Ids]
+    threads: int = 1
+    stop: Words = field(default_factory=lambda: np.zeros(1, np.int64))
+    """`stop[0]` turns 1 when the run must end. A long kernel polls it with `fresh`."""
+    _best: Words = field(default_factory=lambda: np.full(1, -1, np.int64))
+
+    @property
+    def best(self) -> int:
+        """Only blocks with more edges matter; -1 while no block is known."""
+        return int(self._best[0])
+
+    @property
+    def stopped(self) -> bool:
+        return bool(self.stop[0])
+
+    def degrees(self, side: int) -> Words:
+        return self._degrees[side]
+
+    def largest(self, side: int, other_size: int) -> int:
+        """The most vertices that degrees allow on `side`, opposite `other_size` or more."""
+        return min(self.max_size[side], self.shapes.largest(side, other_size))
+
+    def parallel(self, function: Callable[[int, int], object]) -> None:
+        """Call `function(part, parts)` for every part, each on a thread of its own."""
+        if self.threads == 1:
+            function(0, 1)
+            return
+        with ThreadPoolExecutor(self.threads, "mdbkit") as pool:
+            list(pool.map(function, range(self.threads), [self.threads] * self.threads))
+
+    def within(self, min_size: tuple[int, int], max_size: tuple[int, int]) -> Stage:
+        """The same graph with other size limits."""
+        stage = copy.copy(self)  # A copy keeps what has been worked out about the graph.
+        vars(stage).update(min_size=min_size, max_size=max_size)
+        return stage
+
+    @cached_property
+    def _degrees(self) -> tuple[Words, Words]:
+        return np.diff(self.graph.sides[0].offsets), np.diff(self.graph.sides[1].offsets)
+
+    @cached_property
+    def shapes(self) -> Shapes:
+        return Shapes(self._degrees, self.k)

@@ -1,0 +1,1 @@
+"""Bounds: the most edges that a node can reach."""

@@ -1,0 +1,1 @@
+"""Branchings: how a node is split."""

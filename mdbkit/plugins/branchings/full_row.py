@@ -1,0 +1,28 @@
+"""Branching on the next full row."""
+
+from mdbkit.plugins.branchings.rows import narrowest_first
+from mdbkit.sdk import COLS, ROWS, Node, Options, branching
+
+
+class FullRowOptions(Options):
+    margin: int = 0
+
+
+@branching("full-row", options=FullRowOptions, keeps="maximal")
+def full_row(node: Node, options: FullRowOptions) -> None:
+    """While more rows are wanted than can miss something, branch on which is the next full one."""
+    owed = max(0, node.count_flagged(ROWS) - (node.k - node.budget))
+    wanted = node.min_size(ROWS) - node.size(ROWS)
+    if node.budget == 0 or wanted <= node.budget - owed + options.margin:
+        return
+    order, degrees = narrowest_first(node), node.degrees(ROWS)
+    needed = node.min_size(COLS) - node.size(COLS)
+    made = 0
+    for index in range(node.count(ROWS)):
+        row = order[index] & 0xFFFFFFFF
+        if not node.is_flagged(ROWS, row) and degrees[row] >= needed and not node.misses(ROWS, row):
+            node.branch_full(ROWS, row)
+            made += 1
+    if made == 0:
+        node.prune()
+    node.search_backward()

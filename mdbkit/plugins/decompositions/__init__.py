@@ -1,0 +1,1 @@
+"""Decompositions: one subproblem for each root row."""

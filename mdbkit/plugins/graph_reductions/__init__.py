@@ -1,0 +1,1 @@
+"""Graph reductions: what a round can do without."""

@@ -1,0 +1,1 @@
+"""Heuristics: quick blocks, for the search to beat."""

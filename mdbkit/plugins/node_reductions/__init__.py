@@ -1,0 +1,1 @@
+"""Node reductions: candidates that can be decided without branching."""

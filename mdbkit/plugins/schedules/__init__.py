@@ -1,0 +1,1 @@
+"""Schedules: windows of block shapes, searched one round each."""

@@ -1,0 +1,68 @@
+"""All that a plugin may use. The built-in plugins import nothing else from mdbkit."""
+
+from mdbkit.core.graph import LEFT, RIGHT
+from mdbkit.core.hookspecs import hookimpl
+from mdbkit.core.native.bits import count_and, popcount
+from mdbkit.core.native.kernel import helper, kernel
+from mdbkit.core.native.loops import items
+from mdbkit.core.native.pointers import Ids, Marks, Words, fresh, shift
+from mdbkit.core.native.sorting import sort
+from mdbkit.core.pipeline_config import PipelineConfig, Step
+from mdbkit.core.plugin import Declare, Options, Plugin, Preset
+from mdbkit.core.problem import UNLIMITED
+from mdbkit.core.search.node import Node
+from mdbkit.core.search.restrict import Keep
+from mdbkit.core.search.sparse import COLS, ROWS, SparseGraph
+from mdbkit.core.search.subproblem import Subproblem
+from mdbkit.core.stage import Round, Stage
+
+NO_BOUND = 2**62
+"""What a bound returns when it has nothing to say."""
+
+# Heuristics, schedules and bounds cannot choose between equal blocks, so they keep them all.
+heuristic = Declare("heuristic", "maximal")
+schedule = Declare("schedule", "maximal")
+graph_reduction = Declare("graph_reduction", "optimum")
+decomposition = Declare("decomposition", "optimum")
+bound = Declare("bound", "maximal")
+node_reduction = Declare("node_reduction", "optimum")
+branching = Declare("branching", "optimum")
+
+__all__ = [
+    "COLS",
+    "LEFT",
+    "NO_BOUND",
+    "RIGHT",
+    "ROWS",
+    "UNLIMITED",
+    "Ids",
+    "Keep",
+    "Marks",
+    "Node",
+    "Options",
+    "PipelineConfig",
+    "Plugin",
+    "Preset",
+    "Round",
+    "SparseGraph",
+    "Stage",
+    "Step",
+    "Subproblem",
+    "Words",
+    "bound",
+    "branching",
+    "count_and",
+    "decomposition",
+    "fresh",
+    "graph_reduction",
+    "helper",
+    "heuristic",
+    "hookimpl",
+    "items",
+    "kernel",
+    "node_reduction",
+    "popcount",
+    "schedule",
+    "shift",
+    "sort",
+]
