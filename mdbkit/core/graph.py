@@ -158,9 +158,12 @@ def _compress(
     keys <<= 32
     np.bitwise_or(keys, targets, out=keys, dtype=np.int64, casting="unsafe")
     keys.sort()
-    fresh = np.ones(len(keys), bool)
-    np.not_equal(keys[1:], keys[:-1], out=fresh[1:])
-    if not fresh.all():
-        keys = keys[fresh]
-    offsets = np.searchsorted(keys, np.arange(count + 1, dtype=np.int64) << 32)
-    return offsets.astype(np.int64, copy=False), keys.astype(np.int32)
+    repeats = np.flatnonzero(keys[1:] == keys[:-1]) + 1
+    offsets = np.empty(count + 1, np.int64)
+    for start in range(0, count + 1, _CHUNK):
+        vertices = np.arange(start, min(start + _CHUNK, count + 1), dtype=np.int64)
+        places = np.searchsorted(keys, vertices << 32)
+        offsets[start : start + _CHUNK] = places - np.searchsorted(repeats, places)
+    neighbours = keys.astype(np.int32)
+    del keys
+    return offsets, np.delete(neighbours, repeats) if len(repeats) else neighbours

@@ -4,12 +4,11 @@ from __future__ import annotations
 
 import math
 import os
+from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-
-from mdbkit import __version__
 
 if TYPE_CHECKING:
     from mdbkit.core.result import Block, Result
@@ -37,7 +36,7 @@ def document(result: Result) -> dict[str, Any]:
             "fingerprint": result.graph.fingerprint,
         },
         "config": _config(result),
-        "mdbkit": __version__,
+        "mdbkit": _release(),
     }
     return {key: plain(value) for key, value in data.items()}
 
@@ -69,3 +68,10 @@ def _config(result: Result) -> dict[str, Any]:
     config = result.config.model_dump(exclude_none=True)
     config["input"] = result.graph.source.get("input", config["input"])
     return config
+
+
+def _release() -> str | None:
+    try:
+        return version("mdbkit")
+    except PackageNotFoundError:
+        return None

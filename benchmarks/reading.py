@@ -1,0 +1,78 @@
+"""Time and peak memory of reading a large CSV file with text labels, as a whole process.
+
+python benchmarks/reading.py              # 10 million generated rows, against the targets
+python benchmarks/reading.py FILE...      # your own files
+"""
+
+import argparse
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+ROWS, TARGET_SECONDS, TARGET_MB = 10_000_000, 10, 1500
+_BATCH = 100_000
+
+
+def write_ratings(path: Path, rows: int) -> None:
+    """Seeded ratings by a quarter as many users, of an eighth as many products, both skewed."""
+    import numpy as np
+
+    rng = np.random.default_rng(5)
+    with path.open("w") as file:
+        file.write("user,product,rating\n")
+        for start in range(0, rows, _BATCH):
+            size = min(_BATCH, rows - start)
+            users, products = (
+                ((rng.random(size) ** 2 * (rows // share)).astype(np.int64) * 2654435761 % 2**32)
+                for share in (4, 8)
+            )
+            table = zip(users.tolist(), products.tolist(), rng.integers(1, 6, size), strict=True)
+            file.writelines(f"user-{u:08x},product-{p:08X},{stars}\n" for u, p, stars in table)
+
+
+def measure(path: Path) -> tuple[float, float]:
+    """Print and return the seconds and peak megabytes of `mdbkit info`."""
+    command = [sys.executable, "-m", "mdbkit", "info", "--json", str(path)]
+    start = time.perf_counter()
+    with subprocess.Popen(command, stdout=subprocess.PIPE) as process:
+        assert process.stdout is not None
+        output = process.stdout.read()
+        _, status, usage = os.wait4(process.pid, 0)
+    seconds = time.perf_counter() - start
+    if status:
+        sys.exit(f"mdbkit could not read {path}.")
+    megabytes = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e6
+    facts = json.loads(output)
+    print(
+        f"{path.name}: {path.stat().st_size / 1e6:,.0f} MB, {facts['left']:,} x {facts['right']:,}, "
+        f"{facts['edges']:,} edges; read in {seconds:.2f} s and {megabytes:,.0f} MB"
+    )
+    return seconds, megabytes
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("files", nargs="*", type=Path, metavar="FILE")
+    parser.add_argument("--rows", type=int, default=ROWS, help="rows of the generated file")
+    args = parser.parse_args()
+    for path in args.files:
+        measure(path)
+    if args.files:
+        return 0
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "ratings.csv")
+        write_ratings(path, args.rows)
+        seconds, megabytes = measure(path)
+    if args.rows != ROWS:
+        return 0
+    is_met = seconds <= TARGET_SECONDS and megabytes <= TARGET_MB
+    print(f"target of {TARGET_SECONDS} s and {TARGET_MB:,} MB: {'met' if is_met else 'MISSED'}")
+    return 0 if is_met else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,67 @@
+"""`mdbkit info`: a graph's size, and how its file was read."""
+
+from __future__ import annotations
+
+import argparse
+import json
+from typing import TYPE_CHECKING, Any
+
+from mdbkit.cli.input_options import add_input_options
+from mdbkit.cli.options import add_plugin_option, config_from
+from mdbkit.core.text import visible
+
+if TYPE_CHECKING:
+    from mdbkit.core.graph import Graph
+
+_EXAMPLES = 3
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", nargs="?", metavar="FILE", help="the graph; - is standard input")
+    parser.add_argument("--config", metavar="RUN.toml", help="settings; flags win over them")
+    parser.add_argument("--json", action="store_true", help="print JSON")
+    add_plugin_option(parser)
+    add_input_options(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    from mdbkit.io import read_graph
+
+    facts = _facts(read_graph(**config_from(args).input.model_dump(), plugins=args.plugin))
+    print(json.dumps(facts) if args.json else _text(facts))
+    return 0
+
+
+def _facts(graph: Graph) -> dict[str, Any]:
+    from mdbkit.core.result_document import plain
+
+    facts = {
+        "left": graph.shape[0],
+        "right": graph.shape[1],
+        "edges": graph.edge_count,
+        "merged": graph.merged,
+        "max_degree": [graph.degrees(side).max(initial=0) for side in (0, 1)],
+        "first_labels": [list(labels[:_EXAMPLES]) for labels in graph.labels],
+        "format": graph.source["format"],
+        "assumed": {key: x for key, x in graph.source["assumed"].items() if x is not None},
+        "warnings": graph.source["warnings"],
+        "version": 1,
+    }
+    return {key: plain(value) for key, value in facts.items()}
+
+
+def _text(facts: dict[str, Any]) -> str:
+    lines = {}
+    for side, name in enumerate(("left", "right")):
+        labels = [visible(label, 24) for label in facts["first_labels"][side]]
+        shown = ", ".join(labels + ["..."] * (facts[name] > _EXAMPLES))
+        degree = f"largest degree {facts['max_degree'][side]:,}"
+        lines[name] = f"{facts[name]:,} ({shown}); {degree}" if labels else "0"
+    lines["edges"] = f"{facts['edges']:,}"
+    lines["repeated pairs"] = f"{facts['merged']:,} merged"
+    lines["format"] = facts["format"]
+    for key, value in facts["assumed"].items():
+        is_truth = isinstance(value, bool)
+        lines[key.replace("_", " ")] = ("no", "yes")[value] if is_truth else visible(value, 100)
+    width = max(map(len, lines)) + 1
+    return "\n".join(f"{name + ':':<{width}} {value}" for name, value in lines.items())

@@ -1,0 +1,13 @@
+"""The sizes beyond which an input is refused. Each lies well above real use."""
+
+MAX_DECLARED_VERTICES = 250_000_000
+"""On one side, as a header declares them."""
+MAX_DECLARED_ENTRIES = 4_000_000_000
+MAX_LINE_BYTES = 32_000_000
+MAX_LAYERS = 4
+"""Archives and compressions inside each other."""
+FREE_EXPANSION_BYTES = 100_000_000
+MAX_EXPANSION = 200
+"""Beyond the free bytes, unpacked data may be this many times its packed size."""
+MAX_SHEET_ROWS = 1_048_576
+MAX_SHEET_CELLS = 200_000_000

@@ -1,0 +1,83 @@
+"""The `out.*` files of the KONECT collection."""
+
+from __future__ import annotations
+
+import re
+from itertools import takewhile
+
+import numpy as np
+
+from mdbkit.core.graph import Graph
+from mdbkit.io.builder import LabelledEdges
+from mdbkit.io.cells import Dialect, all_rows
+from mdbkit.io.columns import choose_columns
+from mdbkit.io.reader import Reader
+from mdbkit.io.scan import Layout, scan
+from mdbkit.io.source import Source
+from mdbkit.io.table import Width
+from mdbkit.io.weights import Threshold, whole_numbers
+
+_BANNER = re.compile(r"%\s*(bip|asym|sym)(\s+[\w-]+)*$")
+_DIALECT = Dialect(" ", "%#")
+
+
+def detect(source: Source) -> bool:
+    return any(_BANNER.match(line) for _, line in source.head[:1])
+
+
+def read(source: Source) -> Graph:
+    comments = list(takewhile(lambda line: line[1][0] == "%", source.lines()))
+    banner = _BANNER.match(comments[0][1]) if comments else None
+    kind = source.assumed["kind"] = banner[1] if banner else "bip"
+    line, counts = (comments[1][0], whole_numbers(comments[1][1][1:])) if comments[1:] else (0, [])
+    if len(counts) == 3:
+        source.check_declared(counts[1], counts[2], counts[0], line)
+    full = max(2, len(next(all_rows(source, _DIALECT), (0, []))[1]))
+    left, right, weight = choose_columns(source, [], full, range(full))
+    layout = Layout(
+        _DIALECT,
+        Width(full, full),
+        start=1,
+        ends=(left, right),
+        weights=() if weight is None else (weight,),
+        threshold=Threshold(source.options.min_weight, source.options.decimal),
+    )
+    edges = LabelledEdges()
+    rows, _ = scan(source, layout, edges)
+    if len(counts) == 3 and counts[0] != rows:
+        raise source.error(
+            f"it declares {counts[0]:,} rows, but the file has {rows:,}. "
+            "If rows were taken out on purpose, give --format edges.",
+            line,
+        )
+    graph = edges.graph()
+    if len(counts) == 3 and (graph.shape[0] > counts[1] or graph.shape[1] > counts[2]):
+        raise source.error(
+            f"it declares {counts[1]:,} x {counts[2]:,} vertices, but the file has "
+            f"{graph.shape[0]:,} x {graph.shape[1]:,}. To read it even so, give --format edges.",
+            line,
+        )
+    return _mirrored(graph) if kind == "sym" else graph
+
+
+def _mirrored(graph: Graph) -> Graph:
+    """Every vertex on both sides, and every edge both ways."""
+    numbers: dict[str, int] = {}
+    first, second = (
+        np.array([numbers.setdefault(x, len(numbers)) for x in labels[:]], np.int32)[ids]
+        for labels, ids in zip(graph.labels, graph.edge_ids(), strict=True)
+    )
+    names, apart = list(numbers), first != second
+    both = Graph.from_ids(np.r_[first, second[apart]], np.r_[second, first[apart]], names, names)
+    both.merged = graph.merged + both.merged // 2
+    return both
+
+
+READER = Reader(
+    "konect",
+    "A KONECT out.* file or archive; an undirected network is mirrored.",
+    read,
+    detect,
+    options=("min_weight", "weight_column", "decimal"),
+    priority=50,
+)

@@ -1,0 +1,139 @@
+"""Incidence matrices: a row for each left vertex, a column for each right one."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import lru_cache
+
+from mdbkit.core.graph import Graph
+from mdbkit.core.text import visible
+from mdbkit.io.builder import NumberedEdges
+from mdbkit.io.columns import are_column_names, is_column_name
+from mdbkit.io.labels import NumberLabels
+from mdbkit.io.reader import Reader
+from mdbkit.io.source import Source
+from mdbkit.io.table import TABLE_OPTIONS, Table, table_of
+from mdbkit.io.weights import NUMBER, Threshold
+
+_WORDS = {"": "0", "false": "0", "no": "0", "true": "1", "yes": "1", "x": "1"}
+
+
+def detect(source: Source) -> bool:
+    options = source.options
+    if (options.left_column, options.right_column, options.weight_column) != (None, None, None):
+        return False
+    table = table_of(source)
+    first, below = _trimmed(table)
+    if len(first) < 3 or not below or (are_column_names(first) and is_column_name(first[1])):
+        return False
+    values = [_value(cell) for cells in below for cell in cells[1:]]
+    if None in values:
+        return False
+    names = [cells[0] for cells in below]
+    has_corner, are_names_bits = not first[0], _are_bits(names)
+    if set(values) <= {0, 1}:
+        if not are_names_bits and len(set(names)) < len(names) and not has_corner:
+            return False
+        if has_corner or (len(first) > 3 and (0 in values or are_names_bits)):
+            return True
+    else:
+        seconds = values[:: len(first) - 1]
+        zeros = (seconds.count(0), values.count(0) - seconds.count(0))
+        is_sparse = min(zeros[0] / len(seconds), zeros[1] / (len(values) - len(seconds))) >= 0.2
+        if has_corner and (0 in values or _value(names[0]) is None):
+            return True
+        if not (is_sparse or has_corner):
+            return False
+    raise source.error(
+        "it may be an incidence matrix or an edge list. Give --format matrix or --format edges."
+    )
+
+
+def read(source: Source) -> Graph:
+    table = table_of(source)
+    source, options = table.source, source.options
+    first, below = _trimmed(table)
+    has_header = _has_header(first, below) if options.header is None else options.header
+    has_names = _has_names(first, below, has_header)
+    source.assumed.update(header=has_header, row_labels=has_names)
+    start = table.filled_columns[0] + has_names
+    stop = table.filled_columns[0] + len(first)
+    threshold = Threshold(options.min_weight, options.decimal)
+
+    @lru_cache(4096)
+    def keeps(cell: str) -> bool:
+        return bool(cell) and threshold.keeps(_WORDS.get(cell.lower(), cell))
+
+    edges, count = NumberedEdges(), 0
+    names: dict[str, None] = {}
+    for line, cells in table.rows(has_header):
+        if any(cells[: start - has_names]) or any(cells[stop:]):
+            raise source.error("a value lies outside the columns of the rows above.", line)
+        if has_names:
+            _add_label(source, names, cells[start - 1], "row", line)
+        try:
+            ones = [i for i, cell in enumerate(cells[start:stop]) if keeps(cell)]
+        except ValueError as error:
+            raise source.error(str(error), line) from None
+        edges.add([count] * len(ones), ones)
+        count += 1
+    columns: dict[str, None] = {}
+    for name in first[has_names:] if has_header else ():
+        _add_label(source, columns, name, "column", table.sample[0][0])
+    return Graph.from_ids(
+        *edges.ends(),
+        list(names) or NumberLabels(range(1, count + 1)),
+        list(columns) or NumberLabels(range(1, stop - start + 1)),
+    )
+
+
+def _trimmed(table: Table) -> tuple[list[str], list[list[str]]]:
+    """The first row and those below, without the blank columns around them."""
+    filled = table.filled_columns
+    start, stop = filled[0], filled[-1] + 1
+    return table.first[start:stop], [cells[start:stop] for cells in table.below]
+
+
+def _value(cell: str) -> float | None:
+    text = _WORDS.get(cell.lower(), cell)
+    return float(text.replace(",", ".").replace("\u2212", "-")) if NUMBER.fullmatch(text) else None
+
+
+def _are_bits(cells: Sequence[str]) -> bool:
+    return all(_value(cell) in (0, 1) for cell in set(cells))
+
+
+def _has_header(first: list[str], below: list[list[str]]) -> bool:
+    if any(_value(cell) is None for cell in first[1:]):
+        return True
+    if not first[0] and not _are_bits([cells[0] for cells in below]):
+        return True
+    return bool(below) and not _are_bits(first[1:]) and all(_are_bits(x[1:]) for x in below)
+
+
+def _has_names(first: list[str], below: list[list[str]], has_header: bool) -> bool:
+    rows = below if has_header else [first, *below]
+    names = [cells[0] for cells in rows]
+    if (has_header and not first[0]) or any(_value(name) is None for name in names):
+        return True
+    if len(set(names)) < len(names) or _are_bits(names):
+        return False
+    return all(_are_bits(cells[1:]) for cells in rows) or (has_header and is_column_name(first[0]))
+
+
+def _add_label(source: Source, labels: dict[str, None], label: str, noun: str, line: int) -> None:
+    if not label:
+        raise source.error(f"a cell is missing: a {noun} has no label.", line)
+    if label in labels:
+        raise source.error(f"two {noun}s of the matrix are called '{visible(label)}'.", line)
+    labels[label] = None
+
+
+READER = Reader(
+    "matrix",
+    "An incidence matrix, with or without labels; a cell that is not zero is an edge.",
+    read,
+    detect,
+    options=TABLE_OPTIONS,
+    priority=10,
+)
