@@ -63,7 +63,7 @@ def maximal_blocks(
 
 
 class _Table:
-    """A scope turned so that the rows are the side to enumerate. Bit i of a subset is free row i."""
+    """A scope turned so that its rows are enumerated. Bit i of a subset is free row i."""
 
     def __init__(self, scope: Scope, problem: Problem) -> None:
         free = [int((~flags).sum()) for flags in scope.fixed]

@@ -46,17 +46,7 @@ class Case:
     @property
     def kwargs(self) -> dict[str, Any]:
         """The problem as keyword arguments of `mdbkit.solve`."""
-        problem = self.problem
-        kwargs: dict[str, Any] = {"k": problem.k}
-        for side, name in enumerate(SIDE_NAMES):
-            kwargs[f"min_{name}"] = problem.min_size[side]
-            if problem.max_size[side] < UNLIMITED:
-                kwargs[f"max_{name}"] = problem.max_size[side]
-            if required := problem.required[side]:
-                kwargs[f"require_{name}"] = [self.graph.labels[side][v] for v in required]
-        if problem.top is not None:
-            kwargs["top"] = problem.top
-        return kwargs
+        return problem_settings(self.graph, self.problem)
 
     def to_json(self) -> str:
         """The case on one line. It keeps the vertices' order, and labels them as `from_matrix`."""
@@ -110,3 +100,17 @@ class Case:
 
     def _rows(self, marks: str) -> list[str]:
         return ["".join(marks[cell] for cell in row) for row in self.matrix.tolist()]
+
+
+def problem_settings(graph: Graph, problem: Problem) -> dict[str, Any]:
+    """A problem in vertex ids, as the settings that resolve to it."""
+    kwargs: dict[str, Any] = {"k": problem.k}
+    for side, name in enumerate(SIDE_NAMES):
+        kwargs[f"min_{name}"] = problem.min_size[side]
+        if problem.max_size[side] < UNLIMITED:
+            kwargs[f"max_{name}"] = problem.max_size[side]
+        if required := problem.required[side]:
+            kwargs[f"require_{name}"] = [graph.labels[side][v] for v in required]
+    if problem.top is not None:
+        kwargs["top"] = problem.top
+    return kwargs

@@ -1,0 +1,32 @@
+"""`mdbkit export`: write the problem as a MILP."""
+
+import argparse
+
+from mdbkit.cli.options import add_problem_options, config_from, graph_from
+from mdbkit.core.errors import ConfigError, InputError
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", nargs="?", metavar="FILE", help="the graph")
+    parser.add_argument("-o", "--output", required=True, metavar="MODEL", help="a .lp or .mps file")
+    add_problem_options(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    import os
+
+    from mdbkit.io.atomic import check_writable
+    from mdbkit.io.results import extension_of
+    from mdbkit.verify.milp import EXTENSIONS, export_milp
+
+    config = config_from(args)
+    config.problem.limits()
+    if config.problem.top is not None or config.problem.disjoint:
+        raise ConfigError("A MILP describes one best block: leave out top and disjoint.")
+    extension_of(args.output, EXTENSIONS)
+    check_writable(args.output)
+    if config.input.path and os.path.realpath(config.input.path) == os.path.realpath(args.output):
+        raise InputError(f"Cannot write {args.output}: it is the input graph.")
+    graph = graph_from(config)
+    export_milp(graph, config.problem.resolve(graph), args.output)
+    return 0

@@ -1,0 +1,160 @@
+"""`mdbkit fuzz`: compare pipelines with brute force on random problems."""
+
+from __future__ import annotations
+
+import argparse
+import sys
+import time
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from mdbkit.cli.options import add_plugin_option
+from mdbkit.core.errors import ConfigError, InputError, PluginLoadError
+
+if TYPE_CHECKING:
+    from mdbkit.verify import Case
+
+_PROGRESS_SECONDS = 5
+_REFUSALS_TO_GIVE_UP = 300
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.epilog = "Exit codes: 0 all agree, 1 a disagreement, 2 bad input, 130 after Ctrl-C."
+    parser.add_argument("--cases", type=int, default=1000, metavar="N", help="default: 1000")
+    parser.add_argument("--seed", type=int, default=0, metavar="S", help="default: 0")
+    parser.add_argument(
+        "--preset", action="append", default=[], metavar="NAME", help="repeatable (default: auto)"
+    )
+    parser.add_argument(
+        "--config", action="append", default=[], metavar="RUN.toml", help="a pipeline (repeatable)"
+    )
+    add_plugin_option(parser)
+    parser.add_argument("--threads", type=int, metavar="N", help="for each solve (default: 1)")
+    parser.add_argument(
+        "--max-side", type=int, default=10, metavar="N", help="of the shorter side (default: 10)"
+    )
+    parser.add_argument("--save", metavar="CASE.json", help="write a failing case here")
+    parser.add_argument("--replay", metavar="CASE.json", help="run only this saved case")
+
+
+def run(args: argparse.Namespace) -> int:
+    from mdbkit.io.atomic import check_writable
+    from mdbkit.verify import random_cases
+
+    if args.cases < 1 or args.seed < 0 or not 1 <= args.max_side <= 18:
+        raise ConfigError("--cases must be 1 or more, --seed 0 or more, and --max-side 1 to 18.")
+    if args.save:
+        check_writable(args.save)
+    subjects = _subjects(args)
+    options = {"max_side": args.max_side, "required": True, "maximums": True, "top": True}
+    cases = [_load(args.replay)] if args.replay else random_cases(args.cases, args.seed, **options)
+    shown = time.monotonic()
+    try:
+        for number, case in enumerate(cases, 1):
+            for subject in subjects:
+                if fault := subject.judge(case):
+                    origin = args.replay or f"case {number:,} of seed {args.seed}"
+                    print(f"{subject.name} fails on {origin}: {fault}\n{case}", flush=True)
+                    _follow_up(subject, case, args.save)
+                    return 1
+                if number == _REFUSALS_TO_GIVE_UP:
+                    subject.require_a_comparison()
+            if time.monotonic() - shown > _PROGRESS_SECONDS:
+                shown = time.monotonic()
+                print(f"{number:,} of {args.cases:,} cases, no disagreement", file=sys.stderr)
+    except KeyboardInterrupt:
+        print(*subjects, sep="\n")
+        raise
+    for subject in subjects:
+        subject.require_a_comparison()
+    print(*subjects, sep="\n")
+    return 0
+
+
+@dataclass
+class _Subject:
+    """One pipeline under test, and its tally."""
+
+    name: str
+    settings: dict[str, Any]
+    agreed: int = 0
+    skipped: int = 0
+    skip_reason: str = ""
+
+    def judge(self, case: Case) -> str | None:
+        """What went wrong, if anything. A problem that either party refuses is skipped."""
+        import mdbkit
+        from mdbkit.verify import TooLargeError, disagreement
+
+        try:
+            result = mdbkit.solve(case.graph, **case.kwargs, **self.settings)
+            if result.stop_reason in ("interrupt", "terminated"):
+                raise KeyboardInterrupt
+            fault = disagreement(case, result)
+        except (ConfigError, TooLargeError) as error:
+            self.skipped += 1
+            self.skip_reason = self.skip_reason or str(error)
+            return None
+        except PluginLoadError:
+            raise
+        except Exception as error:
+            return f"It raised {type(error).__name__}: {error}"
+        self.agreed += fault is None
+        return fault
+
+    def require_a_comparison(self) -> None:
+        if not self.agreed:
+            raise ConfigError(f"No case could be run with {self.name}. {self.skip_reason}")
+
+    def __str__(self) -> str:
+        text = f"{self.name}: {self.agreed:,} cases agree with brute force"
+        if self.skipped:
+            return f"{text}; {self.skipped:,} were refused. The first reason: {self.skip_reason}"
+        return f"{text}."
+
+
+def _subjects(args: argparse.Namespace) -> list[_Subject]:
+    """Of a config file, only the pipeline, the threads and the memory budget apply."""
+    from mdbkit.core.config import Config
+    from mdbkit.io.config_file import load_config
+
+    presets = args.preset if args.preset or args.config else ["auto"]
+    configs = {name: Config.parse({"preset": name}) for name in presets}
+    for path in args.config:
+        saved = load_config(path).model_dump(
+            include={"preset": True, "pipeline": True, "limits": {"threads", "matrix_mb"}},
+            exclude_unset=True,
+        )
+        configs[path] = Config.parse(saved, path)
+    subjects = []
+    for name, config in configs.items():
+        threads = (config.limits.threads or 1) if args.threads is None else args.threads
+        settings = {"config": config.updated(threads=threads), "plugins": args.plugin}
+        subjects.append(_Subject(name, settings))
+    return subjects
+
+
+def _follow_up(subject: _Subject, case: Case, path: str | None) -> None:
+    from mdbkit.io.atomic import atomic_write
+    from mdbkit.verify.fuzzing import shrink
+
+    small = shrink(case, lambda simpler: subject.judge(simpler) is not None)
+    if small is not case and (fault := subject.judge(small)):
+        print(f"\nCut down: {fault}\n{small}")
+        case = small
+    print(f"\nFor --replay:\n{case.to_json()}")
+    if path:
+        with atomic_write(path) as file:
+            file.write(f"{case.to_json()}\n".encode())
+
+
+def _load(path: str) -> Case:
+    from mdbkit.verify import Case
+
+    try:
+        return Case.from_json(Path(path).read_bytes())
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}.") from None
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None

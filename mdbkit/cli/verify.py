@@ -1,0 +1,47 @@
+"""`mdbkit verify`: check a saved result against its graph."""
+
+import argparse
+import json
+
+from mdbkit.cli.options import add_problem_options, config_from, graph_from
+
+EXIT_CODES = {"valid": 0, "proved": 0, "false": 1, "inconclusive": 3}
+JSON_VERSION = 1
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.epilog = (
+        "The problem and the input settings are the result's own; --config and flags win over "
+        "them. Exit codes: 0 nothing false, 1 a false claim, 2 bad input, 3 oracle inconclusive."
+    )
+    parser.add_argument("file", metavar="FILE", help="the graph")
+    parser.add_argument("result", metavar="RESULT.json", help="what `solve` saved or printed")
+    add_problem_options(parser)
+    parser.add_argument("--top", type=int, metavar="N", help="the result lists the N best blocks")
+    parser.add_argument(
+        "--disjoint", action="store_true", default=None, help="the result lists disjoint blocks"
+    )
+    parser.add_argument(
+        "--optimal", action="store_true", help="let CP-SAT check the status and the upper bound"
+    )
+    parser.add_argument(
+        "--time-limit", type=float, default=60, metavar="SECONDS", help="for CP-SAT (default: 60)"
+    )
+    parser.add_argument("--threads", type=int, metavar="N", help="default: the cores available")
+    parser.add_argument("--json", action="store_true", help="print the verdict as JSON")
+
+
+def run(args: argparse.Namespace) -> int:
+    from dataclasses import asdict
+
+    from mdbkit.io.results import load_result
+    from mdbkit.verify.checker import saved_config, verify_document
+
+    document = load_result(args.result)
+    given = config_from(args)
+    tables = (given.input, given.problem, given.limits)
+    settings = {k: v for table in tables for k, v in table.model_dump(exclude_unset=True).items()}
+    config = saved_config(document).updated(**settings)
+    verdict = verify_document(graph_from(config), document, config, args.optimal)
+    print(json.dumps({"version": JSON_VERSION, **asdict(verdict)}) if args.json else verdict)
+    return EXIT_CODES[verdict.status]
