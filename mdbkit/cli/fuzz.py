@@ -5,7 +5,7 @@ from __future__ import annotations
 import argparse
 import sys
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -20,7 +20,9 @@ _REFUSALS_TO_GIVE_UP = 300
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.epilog = "Exit codes: 0 all agree, 1 a disagreement, 2 bad input, 130 after Ctrl-C."
+    parser.epilog = (
+        "Exit codes: 0 all agree, 1 a disagreement, 2 bad input, 3 some ran out of time."
+    )
     parser.add_argument("--cases", type=int, default=1000, metavar="N", help="default: 1000")
     parser.add_argument("--seed", type=int, default=0, metavar="S", help="default: 0")
     parser.add_argument(
@@ -33,6 +35,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--threads", type=int, metavar="N", help="for each solve (default: 1)")
     parser.add_argument(
         "--max-side", type=int, default=10, metavar="N", help="of the shorter side (default: 10)"
+    )
+    parser.add_argument(
+        "--time-limit", type=float, default=5, metavar="SECONDS", help="for each solve (default: 5)"
     )
     parser.add_argument("--save", metavar="CASE.json", help="write a failing case here")
     parser.add_argument("--replay", metavar="CASE.json", help="run only this saved case")
@@ -69,7 +74,7 @@ def run(args: argparse.Namespace) -> int:
     for subject in subjects:
         subject.require_a_comparison()
     print(*subjects, sep="\n")
-    return 0
+    return 3 if any(subject.unfinished for subject in subjects) else 0
 
 
 @dataclass
@@ -81,16 +86,21 @@ class _Subject:
     agreed: int = 0
     skipped: int = 0
     skip_reason: str = ""
+    unfinished: list[Case] = field(default_factory=list)
 
     def judge(self, case: Case) -> str | None:
         """What went wrong, if anything. A problem that either party refuses is skipped."""
         import mdbkit
-        from mdbkit.verify import TooLargeError, disagreement
+        from mdbkit.verify import TooLargeError
+        from mdbkit.verify.fuzzing import disagreement, false_claim
 
         try:
             result = mdbkit.solve(case.graph, **case.kwargs, **self.settings)
             if result.stop_reason in ("interrupt", "terminated"):
                 raise KeyboardInterrupt
+            if result.stop_reason == "time_limit" and result.status in ("feasible", "unknown"):
+                self.unfinished.append(case)
+                return false_claim(case, result)
             fault = disagreement(case, result)
         except (ConfigError, TooLargeError) as error:
             self.skipped += 1
@@ -104,14 +114,18 @@ class _Subject:
         return fault
 
     def require_a_comparison(self) -> None:
-        if not self.agreed:
+        if not self.agreed and not self.unfinished:
             raise ConfigError(f"No case could be run with {self.name}. {self.skip_reason}")
 
     def __str__(self) -> str:
-        text = f"{self.name}: {self.agreed:,} cases agree with brute force"
+        text = f"{self.name}: {self.agreed:,} cases agree with brute force."
         if self.skipped:
-            return f"{text}; {self.skipped:,} were refused. The first reason: {self.skip_reason}"
-        return f"{text}."
+            text += f"\n  {self.skipped:,} were refused. The first reason: {self.skip_reason}"
+        if self.unfinished:
+            smallest = min(self.unfinished, key=lambda case: case.matrix.size)
+            text += f"\n  {len(self.unfinished):,} ran out of time. The smallest, for --replay:"
+            text += f"\n  {smallest.to_json()}"
+        return text
 
 
 def _subjects(args: argparse.Namespace) -> list[_Subject]:
@@ -130,8 +144,8 @@ def _subjects(args: argparse.Namespace) -> list[_Subject]:
     subjects = []
     for name, config in configs.items():
         threads = (config.limits.threads or 1) if args.threads is None else args.threads
-        settings = {"config": config.updated(threads=threads), "plugins": args.plugin}
-        subjects.append(_Subject(name, settings))
+        limited = config.updated(threads=threads, time_limit=args.time_limit)
+        subjects.append(_Subject(name, {"config": limited, "plugins": args.plugin}))
     return subjects
 
 

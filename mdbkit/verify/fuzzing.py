@@ -17,8 +17,8 @@ from mdbkit.verify.claims import Claims
 
 def disagreement(case: Case, result: Result) -> str | None:
     """What is wrong with the result of a finished run on `case`, or None if brute force agrees."""
-    if faults := Claims(case.graph, result.to_dict(), case.problem, disjoint=False).faults:
-        return " ".join(faults[:3])
+    if fault := _counting_fault(case, result):
+        return fault
     if case.problem.top is None:
         best = brute_force(case.graph, case.problem)
         blocks = [] if best is None else [best]
@@ -34,6 +34,19 @@ def disagreement(case: Case, result: Result) -> str | None:
         if (*block.left, None, *block.right) not in found:
             return f"{text} Brute force has {block.left} x {block.right}."
     return text
+
+
+def false_claim(case: Case, result: Result) -> str | None:
+    """What is wrong with the blocks or the upper bound of a run that stopped early, if anything."""
+    best = brute_force(case.graph, case.problem)
+    if best is not None and best.edges > result.upper_bound:
+        return f"The upper bound is {result.upper_bound}, but the optimum is {best.edges}."
+    return _counting_fault(case, result)
+
+
+def _counting_fault(case: Case, result: Result) -> str | None:
+    faults = Claims(case.graph, result.to_dict(), case.problem, disjoint=False).faults
+    return " ".join(faults[:3]) or None
 
 
 def shrink(case: Case, fails: Callable[[Case], bool], attempts: int = 2000) -> Case:

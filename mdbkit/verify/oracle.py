@@ -123,13 +123,14 @@ def _run(
     interrupted = False
     with ThreadPoolExecutor(1) as pool:
         future = pool.submit(solver.solve, model, StopAtTarget() if target else None)
-        try:
-            while not future.done():
+        while not future.done():
+            try:
+                if interrupted:  # Again and again: a stop before the search starts is lost.
+                    solver.stop_search()
                 wait([future], _POLL_SECONDS)
-        except KeyboardInterrupt:
-            interrupted = True
-        finally:
-            while not future.done():  # A stop that comes before the search starts is lost.
+            except KeyboardInterrupt:
+                interrupted = True
+            except BaseException:
                 solver.stop_search()
-                wait([future], _POLL_SECONDS)
+                raise
     return solver.status_name(future.result()), interrupted

@@ -92,3 +92,21 @@ def test_a_config_gives_only_its_pipeline(fuzz, tmp_path):
         return reference(graph, config, **settings)
 
     assert fuzz(solve, "--config", str(path)) == (0, f"{path}: 100 cases agree with brute force.\n")
+
+
+@pytest.mark.parametrize(
+    ("bound", "code", "words"), [(10_000, 3, "100 ran out of time"), (0, 1, "upper bound is 0")]
+)
+def test_running_out_of_time_is_not_agreement(fuzz, bound, code, words):
+    def solve(graph, **settings):
+        stopped = {"status": "unknown", "stop_reason": "time_limit", "upper_bound": bound}
+        return replace(reference(graph, **settings), blocks=[], **stopped)
+
+    outcome = fuzz(solve)
+    assert outcome[0] == code
+    assert words in outcome[1]
+
+
+def test_through_the_real_entry_point(capsys):
+    assert main(["fuzz", "--cases", "20", "--preset", "cpsat", "--max-side", "4"]) == 0
+    assert "cases agree with brute force" in capsys.readouterr().out
