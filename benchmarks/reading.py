@@ -48,7 +48,8 @@ def measure(path: Path) -> tuple[float, float]:
     megabytes = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e6
     facts = json.loads(output)
     print(
-        f"{path.name}: {path.stat().st_size / 1e6:,.0f} MB, {facts['left']:,} x {facts['right']:,}, "
+        f"{path.name}: {path.stat().st_size / 1e6:,.0f} MB, "
+        f"{facts['left']:,} x {facts['right']:,}, "
         f"{facts['edges']:,} edges; read in {seconds:.2f} s and {megabytes:,.0f} MB"
     )
     return seconds, megabytes

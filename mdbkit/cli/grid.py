@@ -90,7 +90,7 @@ def _plan(
             raise ConfigError(f"`{key}` belongs to one solve, so it cannot go with a [grid].")
     flags = {key: value for key, value in input_settings(args).items() if value is not None}
     inputs = []
-    for item in ([] if getattr(args, "file", None) else grid.inputs) or [InputConfig()]:
+    for item in ([] if getattr(args, "file", None) else grid.inputs) or [InputConfig.parse({})]:
         own = (
             item.model_dump(exclude_none=True) if isinstance(item, InputConfig) else {"path": item}
         )

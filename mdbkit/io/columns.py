@@ -20,7 +20,7 @@ _HEADER_WORDS = {
         destination disease doc document drug dst edge event film from gene group hashtag host id
         index invoice item key keyword label left member movie name no node number order page paper
         pathway person plant pollinator product protein review reviewer right row sample seller
-        session site sku song source species src store student tag target term time timestamp title
+        shop site sku song source species src store student tag target term time timestamp title
         to topic track transaction type uid iid url user username vertex word
         userid itemid movieid productid""",
     ),
@@ -61,12 +61,14 @@ def looks_like_header(first: Sequence[str], below: Sequence[Sequence[str]]) -> b
 
 
 def default_ends(names: Sequence[str], usable: Sequence[int]) -> list[int]:
-    """The columns called source and target if there are such, and then the others in order."""
+    """The columns in the order of choice for ends: source and target first, weights last."""
     folded = [name.casefold() for name in names]
     if "source" in folded and "target" in folded:
         ends = [folded.index("source"), folded.index("target")]
         return [*ends, *(i for i in usable if i not in ends)]
-    return list(usable)
+    return sorted(
+        usable, key=lambda i: bool(names) and folded[i] in _WEIGHT_WORDS and len(usable) > 2
+    )
 
 
 def choose_columns(

@@ -16,7 +16,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 from pyarrow import csv
 
-from mdbkit.io.builder import values_of
+from mdbkit.io.numbering import arrow_text, values_of
 from mdbkit.io.source import PADDING
 from mdbkit.io.weights import Threshold
 
@@ -65,7 +65,7 @@ def _parse(data: bytes, layout: Layout) -> Batch | None:
         data, delimiter = data.replace(delimiter, _STAND_IN), _STAND_IN
     if _has_comments(data, layout.dialect.comments):
         return None
-    if delimiter == b" " and _matches(data, r"\t|  |^ |\n | \n|\xc2\xa0"):
+    if delimiter == b" " and not _is_single_spaced(data):
         if quoted or b"\xc2\xa0" in data:
             return None
         data = _single_spaced(data)
@@ -111,10 +111,18 @@ def _columns(data: bytes, delimiter: bytes, quoted: bool, layout: Layout) -> dic
         return None
     columns = {}
     for name in types:
-        column = pa.concat_arrays(table[name].chunks)
-        is_text = column.type == pa.large_string()
-        columns[int(name)] = pc.utf8_trim(column, PADDING) if is_text else column
+        parts = table[name].chunks
+        column = parts[0] if len(parts) == 1 else pa.concat_arrays(parts)
+        columns[int(name)] = _trimmed(column) if column.type == pa.large_string() else column
     return columns
+
+
+def _trimmed(column: Any) -> Any:
+    """Trimming by characters is slow, and most columns hold no padding at all."""
+    text = column.buffers()[2].to_pybytes()
+    if not text.isascii():
+        return pc.utf8_trim(column, PADDING)
+    return pc.ascii_trim(column, " \t") if b" " in text or b"\t" in text else column
 
 
 def _has_blanks(column: Any) -> bool:
@@ -122,12 +130,7 @@ def _has_blanks(column: Any) -> bool:
 
 
 def _repeats_header(ends: list[Any], header: tuple[str, ...]) -> bool:
-    if not pc.any(pc.starts_with(ends[0], header[0])).as_py():
-        return False
-    same = (
-        pc.match_substring_regex(column, f"^{_literal(name)}$")
-        for column, name in zip(ends, header, strict=True)
-    )
+    same = map(pc.equal, ends, arrow_text(list(header)))
     return bool(pc.any(pc.and_(*same)).as_py())
 
 
@@ -143,6 +146,13 @@ def _is_well_quoted(data: bytes, delimiter: bytes) -> bool:
     spaces = "" if delimiter == b" " else " *"
     cell = rf'(?:"(?:[^"]|"")*"|{spaces}(?:[^" \n{mark}][^\n{mark}]*)?)'
     return _matches(data, rf"\A(?:{cell}[\n{mark}])*\z")
+
+
+def _is_single_spaced(data: bytes) -> bool:
+    if b"\t" in data or data.startswith(b" ") or (not data.isascii() and b"\xc2\xa0" in data):
+        return False
+    is_gap = np.frombuffer(data, np.uint8) <= ord(" ")
+    return not (is_gap[1:] & is_gap[:-1]).any()
 
 
 def _single_spaced(data: bytes) -> bytes:

@@ -9,7 +9,7 @@ from typing import Any
 
 from mdbkit.core.graph import SIDE_NAMES
 from mdbkit.core.text import visible
-from mdbkit.io.builder import LabelledEdges, NumberedEdges, release_arrow_memory
+from mdbkit.io.builder import LabelledEdges, NumberedEdges
 from mdbkit.io.cells import Dialect, Row, rows_of
 from mdbkit.io.source import Source
 from mdbkit.io.table import Width
@@ -58,6 +58,8 @@ def scan(source: Source, layout: Layout, edges: LabelledEdges | NumberedEdges) -
             edges.add(*_mirrored(left, right))
         total, kept = total + rows, kept + len(left)
     if used_arrow:
+        from mdbkit.io.numbering import release_arrow_memory
+
         release_arrow_memory()
     note_threshold(source, total, total - kept)
     return total, total - kept

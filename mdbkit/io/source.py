@@ -14,6 +14,8 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, BinaryIO
 
+import numpy as np
+
 from mdbkit.core.errors import InputError
 from mdbkit.core.input_config import InputConfig
 from mdbkit.core.text import visible
@@ -25,7 +27,7 @@ log = logging.getLogger("mdbkit")
 
 PADDING = " \t\xa0\ufeff"
 """What is trimmed from both ends of a cell."""
-FIRST_BLOCK, BLOCK = 1 << 17, 1 << 23
+FIRST_BLOCK, BLOCK = 1 << 16, 1 << 21
 _HEAD_LINES, _HEAD_CHARACTERS = 200, 1 << 20
 _OTHER_FILES = {
     b"\xd0\xcf\x11\xe0": "an old or protected Excel file. Save it as .xlsx or CSV",
@@ -117,7 +119,7 @@ class Source:
             if number == 1:
                 chunk = chunk.removeprefix(codecs.BOM_UTF8)
             self._check_text(number, chunk, rest)
-            count = chunk.count(b"\n")
+            count = int(np.count_nonzero(np.frombuffer(chunk, np.uint8) == ord("\n")))
             if chunk and number + count > start:
                 skipped = max(0, start - number)
                 yield number + skipped, chunk.split(b"\n", skipped)[-1]

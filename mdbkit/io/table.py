@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -17,6 +18,7 @@ from mdbkit.io.workbook import as_text
 
 TABLE_OPTIONS = ("delimiter", "header", "comment", "decimal", "min_weight", "sheet")
 _SAMPLE_ROWS, _SAMPLE_CELLS, _TITLE_ROWS = 200, 200_000, 10
+_MARKUP = re.compile(r'(?i)[{\[]\s*($|["{\[])|<(\?xml|!doctype|html|graphml)')
 
 
 @dataclass(frozen=True)
@@ -79,6 +81,11 @@ def table_of(source: Source) -> Table:
 
 
 def _examine(source: Source) -> Table:
+    if source.options.format is None and source.head and _MARKUP.match(source.head[0][1]):
+        raise source.error(
+            "it opens like JSON or XML, which no built-in reader takes. "
+            "If it is an edge list, give --format edges."
+        )
     delimiter, start = find_delimiter(source)
     dialect = Dialect(delimiter, comment_marks(source))
     rows = _sample(source, dialect, start)

@@ -32,7 +32,8 @@ def detect(source: Source) -> bool:
         return False
     if len(rows) == 1:
         return max(rows[0]) > limits.MAX_DECLARED_ENTRIES
-    return Counter(map(len, rows[1:])).most_common(1)[0][0] == 2
+    lengths = Counter(map(len, rows[1:]))
+    return lengths[2] >= max(1, 0.9 * lengths.total() - 1)
 
 
 def read(source: Source, orders: tuple[str, ...] = tuple(_ORDERS)) -> Graph:

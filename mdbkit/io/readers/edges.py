@@ -18,11 +18,6 @@ COLUMN_OPTIONS = ("left_column", "right_column", "weight_column")
 def read(source: Source) -> Graph:
     table = table_of(source)
     source, options = table.source, source.options
-    if table.first[0][:1] in ("{", "[", "<") and options.format is None:
-        raise source.error(
-            "it opens like JSON or XML, which no built-in reader takes. "
-            "If it is an edge list, give --format edges."
-        )
     has_header = _has_header(table)
     source.assumed["header"] = has_header
     names = (table.first + [""] * table.width.full)[: table.width.full] if has_header else []

@@ -31,6 +31,9 @@ def detect(source: Source) -> bool:
         return False
     names = [cells[0] for cells in below]
     has_corner, are_names_bits = not first[0], _are_bits(names)
+    has_crosses = any(cell.lower() == "x" for cells in below for cell in cells[1:])
+    if has_crosses and not has_corner and any(map(NUMBER.fullmatch, first[1:])):
+        return False  # a label that happens to be x
     if set(values) <= {0, 1}:
         if not are_names_bits and len(set(names)) < len(names) and not has_corner:
             return False
@@ -40,6 +43,7 @@ def detect(source: Source) -> bool:
         seconds = values[:: len(first) - 1]
         zeros = (seconds.count(0), values.count(0) - seconds.count(0))
         is_sparse = min(zeros[0] / len(seconds), zeros[1] / (len(values) - len(seconds))) >= 0.2
+        is_sparse = is_sparse or (len(first) > 6 and values.count(0) >= 0.3 * len(values))
         if has_corner and (0 in values or _value(names[0]) is None):
             return True
         if not (is_sparse or has_corner):
