@@ -1,0 +1,42 @@
+"""Runs `mdbkit solve` as a user does."""
+
+import json
+import sys
+import tempfile
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from benchmarks import process
+from mdbkit.generate import power_law, write_graph
+
+MDBKIT = (sys.executable, "-m", "mdbkit")
+_SPARE_SECONDS = 120
+"""For reading and starting. The solver keeps its own time limit; this only ends one that hangs."""
+
+
+def solve(path: Path, k: int, theta: int, limit: float, *options: object) -> process.Finished:
+    command = [*MDBKIT, "solve", path, "-k", k, "--theta", theta, "--time-limit", limit, "--json"]
+    return process.run([*command, *options], limit + _SPARE_SECONDS)
+
+
+def fields_of(finished: process.Finished) -> dict[str, Any]:
+    """The part of a result's row that the solver printed."""
+    answer = json.loads(finished.output)
+    return {
+        "status": "solved" if answer["status"] in ("optimal", "infeasible") else "timeout",
+        "edges": answer["edges"],
+        "upper_bound": answer["upper_bound"],
+        "solve_seconds": answer["stats"]["solve_seconds"],
+        "nodes": answer["stats"]["nodes"],
+    }
+
+
+def warm(ks: Iterable[int], *options: object) -> None:
+    """Fill the kernel cache. This also refuses an unknown preset before anything is timed."""
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "warm.mtx")
+        write_graph(power_law(30, 30, density=0.3), path)
+        for k in sorted({min(k, 1) for k in ks}):
+            command = [*MDBKIT, "solve", path, "-k", k, "--time-limit", 1, *options]
+            process.run(command).checked()
