@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import ExitStack
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -12,14 +13,17 @@ from mdbkit.core.errors import ConfigError
 from mdbkit.core.graph import Graph
 from mdbkit.core.pipeline import compose, resolve
 from mdbkit.core.plugin import Plugin
+from mdbkit.core.problem import Problem
 from mdbkit.core.progress import Progress
-from mdbkit.core.registry import installed
+from mdbkit.core.registry import Registry, installed
 from mdbkit.core.result import Result
+from mdbkit.core.run.agenda import Sides
 from mdbkit.core.run.context import Context
 from mdbkit.core.run.disjoint import solve_disjoint
 from mdbkit.core.run.driver import Driver
 from mdbkit.core.run.monitor import Monitor
 from mdbkit.core.run.threads import ThreadExecutor
+from mdbkit.core.run.warm import Labelled, usable_blocks
 from mdbkit.io import as_graph, read_graph
 
 ORACLE_PRESET = "cpsat"
@@ -38,6 +42,8 @@ def solve(
     config: Config | Mapping[str, Any] | str | PathLike[str] | None = None,
     plugins: Iterable[Any] = (),
     progress: Callable[[Progress], object] | None = None,
+    warm_start: Result | str | PathLike[str] | None = None,
+    client: Any = None,
     **settings: Any,
 ) -> Result:
     """Find the block with the most edges among those that miss at most `k` pairs.
@@ -48,6 +54,10 @@ def solve(
 
     `plugins` are plugin objects, modules or Python files, which join the pipeline. `progress` is
     called a few times a second. Ctrl-C returns the best so far, with stop_reason "interrupt".
+
+    `checkpoint=PATH` saves the run and resumes it. `warm_start` is an earlier result, or its saved
+    file. `client` (a `distributed.Client`) or `scheduler=ADDRESS` searches on a Dask cluster;
+    `client` wins over the address.
     """
     config = _as_config(config).updated(
         k=k,
@@ -58,6 +68,7 @@ def solve(
         threads=threads,
         time_limit=time_limit,
         path=graph if isinstance(graph, str | PathLike) else settings.pop("path", None),
+        warm_start=None if isinstance(warm_start, Result) else warm_start,
         **settings,
     )
     config.problem.limits()
@@ -65,20 +76,21 @@ def solve(
     if config.preset == ORACLE_PRESET:
         from mdbkit.verify.oracle import solve_config
 
+        if client is not None or warm_start is not None:
+            raise ConfigError(
+                f"The preset '{ORACLE_PRESET}' does not support warm_start or a cluster. "
+                "Use another preset."
+            )
         return solve_config(_load(graph, config, extras), config)
 
-    config = written_out(config, extras)
+    registry = installed().extended(extras)
+    if graph is None or isinstance(graph, str | PathLike):
+        resolve(compose(config, registry), None, registry)  # Report a typo before a long read.
+    earlier = _earlier_blocks(warm_start if isinstance(warm_start, Result) else config)
     graph = _load(graph, config, extras)
     problem = config.problem.resolve(graph)
-    pipeline = resolve(config.pipeline, problem, installed().extended(extras))
-
-    def solve_one(graph: Graph, config: Config) -> Result:
-        context = Context(graph, problem, pipeline, config.limits)
-        return Monitor(Driver(context, ThreadExecutor(context)), progress).run(config)
-
-    if config.problem.disjoint:
-        return solve_disjoint(graph, config, solve_one)
-    return solve_one(graph, config)
+    warm = [] if earlier is None else usable_blocks(graph, problem, earlier)
+    return _run(graph, problem, config, registry, warm, client, progress)
 
 
 def solve_top(graph: Any = None, n: int | None = None, **settings: Any) -> Result:
@@ -100,6 +112,60 @@ def written_out(config: Config, plugins: Iterable[Any] = ()) -> Config:
     pipeline = compose(config, registry)
     resolve(pipeline, None, registry)
     return config.model_copy(update={"pipeline": pipeline})
+
+
+def _run(
+    graph: Graph,
+    problem: Problem,
+    config: Config,
+    registry: Registry,
+    warm: list[Sides],
+    client: Any,
+    progress: Callable[[Progress], object] | None,
+) -> Result:
+    remote = client if client is not None else config.run.scheduler
+    journal = cluster = None
+    if remote is None and config.run.checkpoint is None:
+        pipeline = resolve(compose(config, registry), problem, registry)
+    else:
+        from mdbkit.io.checkpoint import Checkpoint
+
+        journal = Checkpoint(graph, problem, config, registry)
+        pipeline = journal.pipeline
+    config = config.model_copy(update={"pipeline": pipeline.config})
+
+    def solve_one(graph: Graph, config: Config, removed: list[Sides]) -> Result:
+        context = Context(graph, problem, pipeline, config.limits)
+        executor = cluster.executor(context, removed) if cluster else ThreadExecutor(context)
+        driver = Driver(context, executor, resumable=journal is not None)
+        return Monitor(driver, progress, journal, warm).run(config)
+
+    result = None
+    with ExitStack() as stack:
+        if journal:
+            if remote is not None and not journal.finished:
+                from mdbkit.cluster import open_cluster
+
+                cluster = stack.enter_context(open_cluster(remote, graph, problem, pipeline))
+            stack.callback(lambda: journal.close(result and result.stop_reason))
+        if config.problem.disjoint:
+            result = solve_disjoint(graph, config, solve_one)
+        else:
+            result = solve_one(graph, config, [])
+    return result
+
+
+def _earlier_blocks(source: Result | Config) -> list[Labelled] | None:
+    """The labels of a warm start's blocks, or None if there is no warm start."""
+    if isinstance(source, Result):
+        return [(block.left, block.right) for block in source.blocks]
+    if source.run.warm_start is None:
+        return None
+    from mdbkit.io.results import load_result
+
+    saved = load_result(source.run.warm_start)
+    blocks = saved.get("blocks") or [saved]
+    return [(block["left"], block["right"]) for block in blocks if block["left"] or block["right"]]
 
 
 def _as_config(config: Any) -> Config:

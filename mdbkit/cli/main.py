@@ -8,12 +8,16 @@ import argparse
 import io
 import logging
 import os
+import signal
 import sys
-from collections.abc import Sequence
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from importlib import import_module
 
 from mdbkit import __version__
 from mdbkit.core.errors import MdbkitError
+from mdbkit.core.run.stops import Terminated
 
 COMMANDS = {
     "solve": "find the largest block with at most k missing pairs",
@@ -32,7 +36,41 @@ COMMANDS = {
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    arguments = list(sys.argv[1:] if argv is None else argv)
+    """Run a command and return its exit code. Without `argv`, the process is taken to end here."""
+    with _terminable() as terminations:
+        code = _run(list(sys.argv[1:] if argv is None else argv))
+    if code == 130 and terminations:
+        code = 143
+    if argv is None and any(thread.name.startswith("mdbkit") for thread in threading.enumerate()):
+        # A stopped run may leave a thread in a kernel or in the compiler. An orderly exit would
+        # wait for it, or free what it is using.
+        for stream in (sys.stdout, sys.stderr):
+            with suppress(OSError, ValueError):
+                stream.flush()
+        os._exit(code)
+    return code
+
+
+@contextmanager
+def _terminable() -> Iterator[list[int]]:
+    """Let SIGTERM stop a command as Ctrl-C does. The list has an item for each one that came."""
+    received: list[int] = []
+
+    def terminate(number: int, _frame: object) -> None:
+        received.append(number)
+        raise Terminated
+
+    if threading.current_thread() is not threading.main_thread():
+        yield received
+        return
+    previous = signal.signal(signal.SIGTERM, terminate)
+    try:
+        yield received
+    finally:
+        signal.signal(signal.SIGTERM, previous)
+
+
+def _run(arguments: list[str]) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     logging.basicConfig(format="mdbkit: %(message)s")
@@ -48,8 +86,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     except MemoryError:
         print("mdbkit: error: out of memory.", file=sys.stderr)
         return 1
-    except KeyboardInterrupt:
-        print("mdbkit: interrupted.", file=sys.stderr)
+    except KeyboardInterrupt as error:
+        word = "terminated" if isinstance(error, Terminated) else "interrupted"
+        print(f"mdbkit: {word}.", file=sys.stderr)
         return 130
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

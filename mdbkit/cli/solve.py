@@ -1,8 +1,6 @@
 """`mdbkit solve`."""
 
 import argparse
-import signal
-from typing import Any
 
 from mdbkit.cli.options import (
     add_limit_options,
@@ -11,6 +9,7 @@ from mdbkit.cli.options import (
     config_from,
 )
 from mdbkit.cli.output_options import add_output_options, check_outputs, write_outputs
+from mdbkit.core.errors import ConfigError
 
 _EXIT_CODES = {"interrupt": 130, "terminated": 143}
 
@@ -30,28 +29,31 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default=None,
         help="take the best block, remove its edges, and repeat (N times with --top N)",
     )
+    long = parser.add_argument_group("long runs")
+    long.add_argument("--checkpoint", metavar="FILE", help="save the run here, and resume from it")
+    long.add_argument(
+        "--checkpoint-interval", type=float, metavar="SECONDS", help="between saves (default: 60)"
+    )
+    long.add_argument("--warm-start", metavar="RESULT.json", help="start from a result's blocks")
+    long.add_argument("--scheduler", metavar="ADDRESS", help="search on this Dask cluster")
     add_output_options(parser)
 
 
 def run(args: argparse.Namespace) -> int:
     config = config_from(args)
+    if config.grid is not None:
+        from mdbkit.cli.grid import run_grid
+
+        return run_grid(config, args)
+    if args.checkpoint_interval is not None and config.run.checkpoint is None:
+        raise ConfigError("--checkpoint-interval needs --checkpoint FILE.")
     config.problem.limits()
     check_outputs(args, config)
 
     from mdbkit.api import solve
     from mdbkit.cli.progress import progress_line
 
-    previous = signal.signal(signal.SIGTERM, _terminate)
-    try:
-        with progress_line() as progress:
-            result = solve(config=config, plugins=args.plugin, progress=progress)
-    finally:
-        signal.signal(signal.SIGTERM, previous)
+    with progress_line() as progress:
+        result = solve(config=config, plugins=args.plugin, progress=progress)
     write_outputs(args, result)
     return _EXIT_CODES.get(result.stop_reason, 0)
-
-
-def _terminate(*_: Any) -> None:
-    from mdbkit.core.run.monitor import Terminated
-
-    raise Terminated

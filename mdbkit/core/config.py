@@ -32,16 +32,20 @@ Labels = Annotated[list[Any], BeforeValidator(_as_list)]
 
 
 class ProblemConfig(Settings):
-    k: Budget | None = Field(None, description="The most pairs that a block may miss.")
-    theta: Size | None = Field(None, description="Both minimums; max(2, k + 1) by default.")
-    min_left: Size | None = Field(None, description="The fewest left vertices; theta by default.")
-    min_right: Size | None = Field(None, description="The fewest right vertices; theta by default.")
-    max_left: Size | None = Field(None, description="The most left vertices.")
-    max_right: Size | None = Field(None, description="The most right vertices.")
-    require_left: Labels = Field([], description="Left labels that the block must hold.")
-    require_right: Labels = Field([], description="Right labels that the block must hold.")
-    top: Size | None = Field(None, description="List this many maximal blocks, best first.")
-    disjoint: bool = Field(False, description="Remove each best block's edges, and repeat.")
+    k: Budget | None = Field(default=None, description="The most pairs that a block may miss.")
+    theta: Size | None = Field(default=None, description="Both minimums; max(2, k + 1) by default.")
+    min_left: Size | None = Field(
+        default=None, description="The fewest left vertices; theta by default."
+    )
+    min_right: Size | None = Field(
+        default=None, description="The fewest right vertices; theta by default."
+    )
+    max_left: Size | None = Field(default=None, description="The most left vertices.")
+    max_right: Size | None = Field(default=None, description="The most right vertices.")
+    require_left: Labels = Field(default=[], description="Left labels that the block must hold.")
+    require_right: Labels = Field(default=[], description="Right labels that the block must hold.")
+    top: Size | None = Field(default=None, description="List this many maximal blocks, best first.")
+    disjoint: bool = Field(default=False, description="Remove each best block's edges, and repeat.")
 
     def resolve(self, graph: Graph) -> Problem:
         """The problem in the ids of `graph`, with the defaults filled in."""
@@ -70,14 +74,16 @@ class ProblemConfig(Settings):
 
 class LimitsConfig(Settings):
     threads: Annotated[Size, Field(le=1024)] | None = Field(
-        None, description="The cores available by default."
+        default=None, description="The cores available by default."
     )
     time_limit: float | None = Field(
-        None, ge=0, allow_inf_nan=False, description="Seconds of solving."
+        default=None, ge=0, allow_inf_nan=False, description="Seconds of solving."
     )
-    target: int | None = Field(None, ge=1, description="Stop at a block with this many edges.")
+    target: int | None = Field(
+        default=None, ge=1, description="Stop at a block with this many edges."
+    )
     matrix_mb: float = Field(
-        128,
+        default=128,
         gt=0,
         le=65536,
         description="Megabytes of bit matrices for a subproblem; a larger one is split first.",
@@ -92,32 +98,36 @@ class LimitsConfig(Settings):
 
 
 class RunConfig(Settings):
-    checkpoint: Path | None = Field(None, description="Save the run here, and resume from it.")
-    checkpoint_interval: float = Field(
-        60, gt=0, allow_inf_nan=False, description="Seconds between saves."
+    checkpoint: Path | None = Field(
+        default=None, description="Save the run here, and resume from it."
     )
-    warm_start: Path | None = Field(None, description="A saved result to start from.")
-    scheduler: str | None = Field(None, description="The address of a Dask scheduler.")
+    checkpoint_interval: float = Field(
+        default=60, gt=0, allow_inf_nan=False, description="Seconds between saves."
+    )
+    warm_start: Path | None = Field(default=None, description="A saved result to start from.")
+    scheduler: str | None = Field(
+        default=None, min_length=1, description="The address of a Dask scheduler."
+    )
 
 
 class GridConfig(Settings):
     """Every input is solved for every k and theta. An empty list keeps the single value."""
 
-    inputs: list[Path | InputConfig] = []
-    k: list[Budget] = []
-    theta: list[Size] = []
+    inputs: list[Path | InputConfig] = Field(default=[])
+    k: list[Budget] = Field(default=[])
+    theta: list[Size] = Field(default=[])
 
 
 class Config(Settings):
     """A whole run."""
 
-    version: Literal[1] = Field(1, description="The version of this format.")
-    preset: str = Field("auto", description="The pipeline that [pipeline] starts from.")
-    input: InputConfig = Field(default_factory=InputConfig)
+    version: Literal[1] = Field(default=1, description="The version of this format.")
+    preset: str = Field(default="auto", description="The pipeline that [pipeline] starts from.")
+    input: InputConfig = Field(default_factory=InputConfig)  # type: ignore[arg-type]
     problem: ProblemConfig = Field(default_factory=ProblemConfig)
     limits: LimitsConfig = Field(default_factory=LimitsConfig)
     run: RunConfig = Field(default_factory=RunConfig)
-    pipeline: PipelineConfig = Field(default_factory=PipelineConfig)
+    pipeline: PipelineConfig = Field(default_factory=PipelineConfig)  # type: ignore[arg-type]
     grid: GridConfig | None = None
 
     @classmethod

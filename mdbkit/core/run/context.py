@@ -85,8 +85,9 @@ class Context:
 
     def account(self, outcome: Outcome) -> None:
         self.nodes += outcome.nodes
-        for rule, counters in zip(self.pipeline.rules, outcome.counters, strict=True):
-            self.count(rule.plugin, *counters)
+        if outcome.counters:  # A job that was lost has none.
+            for rule, counters in zip(self.pipeline.rules, outcome.counters, strict=True):
+                self.count(rule.plugin, *counters)
 
     def _note_block(self, edges: int) -> None:
         if self.limits.target is not None and edges >= self.limits.target:

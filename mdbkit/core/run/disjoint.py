@@ -10,24 +10,29 @@ import numpy as np
 
 from mdbkit.core.config import Config
 from mdbkit.core.graph import LEFT, RIGHT, Graph
-from mdbkit.core.result import Block, Result, Stats
+from mdbkit.core.result import Result, Stats
+from mdbkit.core.run.agenda import Sides
+from mdbkit.core.run.stops import reason_for
 
 
 def solve_disjoint(
-    graph: Graph, config: Config, solve_one: Callable[[Graph, Config], Result]
+    graph: Graph, config: Config, solve_one: Callable[[Graph, Config, list[Sides]], Result]
 ) -> Result:
-    """Up to `top` blocks, or until none with an edge is left. Each is optimal in what remains."""
-    first = last = solve_one(graph, config)
+    """Up to `top` blocks, or until none with an edge is left. Each is optimal in what remains.
+
+    `solve_one` gets what remains, and the blocks that were removed to leave it.
+    """
+    first = last = solve_one(graph, config, [])
     blocks, stats, limit = list(first.blocks), first.stats, config.limits.time_limit
     while last.stop_reason == "completed" and last.edges and len(blocks) != config.problem.top:
         started = time.perf_counter()
         try:
-            remainder = without(last.blocks[0])
+            remainder = without(last.graph, last.blocks[0].ids)
             stats["solve_seconds"] += time.perf_counter() - started
             left = None if limit is None else max(0.0, limit - stats["solve_seconds"])
-            last = solve_one(remainder, config.updated(time_limit=left))
-        except KeyboardInterrupt:
-            last = replace(last, stop_reason="interrupt")
+            last = solve_one(remainder, config.updated(time_limit=left), [b.ids for b in blocks])
+        except KeyboardInterrupt as error:
+            last = replace(last, stop_reason=reason_for(error))
             break
         blocks += last.blocks if last.edges else []
         _add(stats, last.stats)
@@ -36,11 +41,10 @@ def solve_disjoint(
     return replace(first, status=status, stop_reason=last.stop_reason, blocks=blocks)
 
 
-def without(block: Block) -> Graph:
-    """The block's graph less the block's edges."""
-    graph = block.graph
+def without(graph: Graph, block: Sides) -> Graph:
+    """The graph less the block's edges."""
     inside = [np.zeros(count, bool) for count in graph.shape]
-    inside[LEFT][block.ids[LEFT]] = inside[RIGHT][block.ids[RIGHT]] = True
+    inside[LEFT][block[LEFT]] = inside[RIGHT][block[RIGHT]] = True
     left, right = graph.edge_ids()
     stays = ~(inside[LEFT][left] & inside[RIGHT][right])
     return Graph.from_ids(left[stays], right[stays], *graph.labels)

@@ -3,68 +3,72 @@
 from __future__ import annotations
 
 import itertools
-import time
-from collections import deque
-from dataclasses import dataclass
-from queue import Empty
-from typing import Protocol
+import logging
+from dataclasses import replace
 
 from mdbkit.core.run import prepare
+from mdbkit.core.run.agenda import Agenda, OpenRound, Snapshot
 from mdbkit.core.run.context import Context, Stopped
-from mdbkit.core.run.executor import Donated, Executor, Failed
-from mdbkit.core.search.searcher import ABANDON, RETURN, SHARE
-from mdbkit.core.search.units import Roots, Unit
+from mdbkit.core.run.dispatch import Dispatcher
+from mdbkit.core.run.executor import Executor
+from mdbkit.core.search.searcher import ABANDON, RETURN
+from mdbkit.core.search.units import Roots
 from mdbkit.core.stage import Round
 
-_SHARE_AFTER = 0.001
-"""Seconds that a unit runs, or that pass after a request, before it is asked to share."""
-_POLL = 0.02
-
-
-@dataclass
-class OpenRound:
-    """A round that has begun. Its units belong to the graph prepared with `best`."""
-
-    best: int
-    digest: str
-    units: list[Unit]
-
-
-@dataclass
-class Agenda:
-    """The work that is left: the rounds from `index` on, the first perhaps part done."""
-
-    rounds: list[Round] | None = None
-    index: int = 0
-    open: OpenRound | None = None
-
-
-class Journal(Protocol):
-    """Keeps the agenda somewhere safe."""
-
-    def is_due(self) -> bool: ...
-
-    def save(self, agenda: Agenda) -> None:
-        """Every block of the work that is not on the agenda is already in the ledger."""
+log = logging.getLogger("mdbkit")
 
 
 class Driver:
-    def __init__(
-        self,
-        context: Context,
-        executor: Executor,
-        agenda: Agenda | None = None,
-        journal: Journal | None = None,
-    ) -> None:
-        self.context, self.executor, self.journal = context, executor, journal
-        self.agenda = agenda or Agenda()
+    """`restore` and `run` belong to one thread. Any thread may use the rest, at any time."""
+
+    def __init__(self, context: Context, executor: Executor, resumable: bool = False) -> None:
+        """Only a `resumable` driver takes the trouble to get its work back when it stops."""
+        self.context, self.executor, self._resumable = context, executor, resumable
         self.complete = False
+        # One attribute, so that no reader sees one round's agenda with another's units.
+        self._state: tuple[Agenda, Dispatcher | None] = (Agenda(), None)
         self._bounds = [context.graph.edge_count]
         self._tickets = itertools.count()
 
+    @property
+    def agenda(self) -> Agenda:
+        """With the units that the open round began with; `snapshot` has those that are left."""
+        return self._state[0]
+
     def open_bound(self) -> int:
-        """No block that is still unseen has more edges. Any thread may ask, at any time."""
+        """No block that is still unseen has more edges."""
         return max(self._bounds, default=-1)
+
+    def restore(self, snapshot: Snapshot) -> str | None:
+        """Go on from a snapshot. Returns what is wrong with it, if anything is."""
+        context, opened = self.context, snapshot.agenda.open
+        if not all(context.ledger.offer(*block) for block in snapshot.blocks):
+            return "one of its blocks is not valid"
+        if opened and opened.best > context.ledger.threshold[0]:
+            return "its open round counts on a block that it does not hold"
+        context.nodes = snapshot.nodes
+        for name, stats in context.plugin_stats.items():
+            counters = snapshot.counters.get(name, (0, 0, 0))
+            stats["calls"], stats["pruned"], stats["removed"] = counters
+        self._state = (snapshot.agenda, None)
+        return None
+
+    def recall(self) -> bool:
+        """Prepare for a snapshot. True once it would repeat next to no work."""
+        dispatcher = self._state[1]
+        return dispatcher is None or dispatcher.recall()
+
+    def snapshot(self) -> Snapshot:
+        # Read in this order: work closes only after its blocks are in the ledger.
+        context, (agenda, dispatcher) = self.context, self._state
+        if agenda.open and dispatcher:
+            agenda = replace(agenda, open=replace(agenda.open, units=dispatcher.open_units()))
+        blocks = [block.ids for block in context.ledger.blocks()]
+        counters = {
+            name: (int(stats["calls"]), int(stats["pruned"]), int(stats["removed"]))
+            for name, stats in context.plugin_stats.items()
+        }
+        return Snapshot(agenda, blocks, context.nodes, counters)
 
     def run(self) -> None:
         try:
@@ -74,87 +78,49 @@ class Driver:
             pass
         finally:
             self.executor.close()
-        if self.journal:
-            self.journal.save(self.agenda)
 
     def _run_rounds(self) -> None:
-        context, agenda = self.context, self.agenda
-        self._bounds = [prepare.round_bound(context, Round())]
-        if agenda.rounds is None:
+        context, rounds, first = self.context, self.agenda.rounds, self.agenda.index
+        if rounds is None:
+            self._bounds = [prepare.round_bound(context, Round())]
             context.check_stop()
             prepare.run_heuristics(context)
-            agenda.rounds = prepare.make_schedule(context)
-        bounds = [prepare.round_bound(context, item) for item in agenda.rounds[agenda.index :]]
-        self._bounds = bounds
-        while agenda.index < len(agenda.rounds):
-            if self._bounds[0] > context.ledger.threshold[0]:
-                self._run_round(agenda.rounds[agenda.index])
-            agenda.index, agenda.open = agenda.index + 1, None
+            rounds = prepare.make_schedule(context)
+            self._state = (Agenda(rounds), None)
+        self._bounds = [prepare.round_bound(context, item) for item in rounds[first:]]
+        for index in range(first, len(rounds)):
+            if self._round_matters():
+                self._run_round(rounds[index])
+            self._state = (Agenda(rounds, index + 1), None)
             self._bounds = self._bounds[1:]
 
     def _run_round(self, round_: Round) -> None:
-        context, agenda = self.context, self.agenda
+        context, opened = self.context, self.agenda.open
         context.check_stop()
-        if self.journal and self.journal.is_due():
-            self.journal.save(agenda)
-        best = agenda.open.best if agenda.open else int(context.ledger.threshold[0])
+        best = opened.best if opened else int(context.ledger.threshold[0])
         prepared = prepare.prepare_round(context, round_, best)
         if prepared is None:
             return
         round_graph, bound = prepared
         self._bounds[0] = min(self._bounds[0], bound)
-        digest = round_graph.digest if self.journal else ""
-        if agenda.open is None or agenda.open.digest != digest:
-            agenda.open = OpenRound(best, digest, [Roots(range(round_graph.graph.count(0)))])
+        digest = round_graph.digest if self._resumable else ""
+        counts = (round_graph.graph.count(0), round_graph.graph.count(1))
+        if opened and (opened.digest, opened.counts) != (digest, counts):
+            log.warning("The open round's graph is not the one that was saved, so it starts again.")
+            opened = None
+        opened = opened or OpenRound(best, digest, counts, [Roots(range(counts[0]))])
+        dispatcher = Dispatcher(context, self.executor, opened.units, self._tickets)
+        self._state = (replace(self.agenda, open=opened), dispatcher)
         self.executor.enter(round_, best, round_graph)
-        while agenda.open.units and self._bounds[0] > context.ledger.threshold[0]:
-            context.check_stop()
-            agenda.open.units = self._search(agenda.open.units)
-            if self.journal and self.journal.is_due():
-                self.journal.save(agenda)
+        if not dispatcher.run(self._reason_to_pause) and self._round_matters():
+            raise Stopped
 
-    def _search(self, units: list[Unit]) -> list[Unit]:
-        """Keep the executor busy until the units are done or must pause. Returns what is left."""
-        waiting = deque(units)
-        running: dict[int, float] = {}  # By ticket, since when a unit has not been asked to share.
-        pause = 0
-        while running or (waiting and not pause):
-            if pause:
-                for ticket in running:
-                    self.executor.request(ticket, pause)
-            else:
-                self._hand_out(waiting, running)
-            idle = not pause and len(running) < self.executor.slots()
-            try:
-                event = self.executor.events.get(timeout=_SHARE_AFTER if idle else _POLL)
-            except Empty:
-                pass
-            else:
-                if isinstance(event, Failed):
-                    raise event.error
-                if isinstance(event, Donated):
-                    waiting.append(event.unit)
-                else:
-                    del running[event.ticket]
-                    self.context.account(event.outcome)
-                    waiting.extendleft(reversed(event.outcome.leftover))
-            pause = pause or self._reason_to_pause()
-        return list(waiting)
-
-    def _hand_out(self, waiting: deque[Unit], running: dict[int, float]) -> None:
-        now, slots = time.perf_counter(), self.executor.slots()
-        while waiting and len(running) < slots:
-            ticket = next(self._tickets)
-            running[ticket] = now
-            self.executor.submit(ticket, waiting.popleft())
-        for ticket in sorted(running, key=running.__getitem__)[: max(0, slots - len(running))]:
-            if now - running[ticket] >= _SHARE_AFTER:
-                running[ticket] = now
-                self.executor.request(ticket, SHARE)
+    def _round_matters(self) -> bool:
+        return bool(self._bounds[0] > self.context.ledger.threshold[0])
 
     def _reason_to_pause(self) -> int:
-        if self._bounds[0] <= self.context.ledger.threshold[0]:
+        if not self._round_matters():
             return ABANDON
         if self.context.stop_cell[0]:
-            return RETURN if self.journal else ABANDON
-        return RETURN if self.journal and self.journal.is_due() else 0
+            return RETURN if self._resumable else ABANDON
+        return 0

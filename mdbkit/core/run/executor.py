@@ -14,7 +14,7 @@ from mdbkit.core.stage import Round
 
 @dataclass(frozen=True)
 class Finished:
-    """Sent only after the unit's blocks are in the ledger, and after its `Donated` events."""
+    """Sent only after the job's blocks are in the ledger, and after its `Donated` events."""
 
     ticket: int
     outcome: Outcome
@@ -34,18 +34,25 @@ Event = Finished | Donated | Failed
 
 
 class Executor(Protocol):
+    """Runs jobs: lists of units, to be searched in order."""
+
     events: SimpleQueue[Event]
+    batches: bool
+    """Whether a job is so dear to start that it should hold many units. If not, it holds one."""
+    patience: float
+    """Seconds that a job runs, or that pass after a request, before it is asked to share."""
 
     def slots(self) -> int:
-        """How many units it can run at once, for now."""
+        """How many jobs it can run at once, for now."""
 
     def enter(self, round_: Round, best: int, round_graph: RoundGraph) -> None:
         """Later units belong to this round, which was prepared with `best`."""
 
-    def submit(self, ticket: int, unit: Unit) -> None: ...
+    def submit(self, ticket: int, job: list[Unit]) -> None:
+        """Answer with `Finished`, if need be with the whole job left over; or with `Failed`."""
 
     def request(self, ticket: int, request: int) -> None:
-        """Pass SHARE, RETURN or ABANDON to a unit, if it is still running."""
+        """Pass SHARE, RETURN or ABANDON to a job, if it is still running."""
 
     def running_nodes(self) -> int:
         """Nodes searched that no outcome has reported yet."""

@@ -17,6 +17,9 @@ from mdbkit.core.stage import Round
 
 
 class ThreadExecutor:
+    batches = False
+    patience = 0.001
+
     def __init__(self, context: Context) -> None:
         self.events: SimpleQueue[Event] = SimpleQueue()
         self._context = context
@@ -32,7 +35,8 @@ class ThreadExecutor:
         for searcher in self._searchers:
             searcher.enter(round_graph)
 
-    def submit(self, ticket: int, unit: Unit) -> None:
+    def submit(self, ticket: int, job: list[Unit]) -> None:
+        (unit,) = job
         self._signals[ticket] = np.zeros(16, np.int64)[8:]
         if len(self._searchers) < min(len(self._signals), self.slots()):
             searcher = self._context.searcher()

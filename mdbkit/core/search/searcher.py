@@ -15,6 +15,7 @@ from mdbkit.core.search.node import REST
 from mdbkit.core.search.oversize import is_indivisible, split_oversize
 from mdbkit.core.search.round_graph import RoundGraph
 from mdbkit.core.search.rule import Compiled
+from mdbkit.core.search.subproblem import PASSED
 from mdbkit.core.search.units import Roots, Subtree, Unit
 from mdbkit.core.search.workspace import allocate, matrix_words, reserve
 
@@ -148,11 +149,13 @@ class Searcher:
         vertices, roles = [], []
         for side, own in enumerate(sides):
             listing = sub._sides[side]
+            mine = (moves != REST) & (moves & 1 == side)
+            named = moves[mine] >> 2  # A branching may have dropped one of these since.
+            listing.roles[named[listing.roles[named] == GONE]] = PASSED
             alive = listing.roles[: own.vertices] != GONE
             vertices.append(listing.vertices[: own.vertices][alive])
             roles.append(listing.roles[: own.vertices][alive])
-            mine = (moves != REST) & (moves & 1 == side)
-            moves[mine] = 4 * (np.cumsum(alive) - 1)[moves[mine] >> 2] + (moves[mine] & 3)
+            moves[mine] = 4 * (np.cumsum(alive) - 1)[named] + (moves[mine] & 3)
         return Subtree(
             (vertices[0], vertices[1]),
             (roles[0], roles[1]),

@@ -1,0 +1,71 @@
+"""Reaches a scheduler, and leaves it again without waiting on one that is gone."""
+
+from __future__ import annotations
+
+import logging
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import Any
+
+from mdbkit.cluster.executor import Cluster
+from mdbkit.cluster.parcel import pack
+from mdbkit.cluster.workers import Workers
+from mdbkit.core.errors import ConfigError
+from mdbkit.core.graph import Graph
+from mdbkit.core.pipeline import Pipeline
+from mdbkit.core.problem import Problem
+
+log = logging.getLogger("mdbkit")
+
+_CLOSING_TIME = 0.3
+
+
+@contextmanager
+def open_cluster(
+    remote: Any, graph: Graph, problem: Problem, pipeline: Pipeline
+) -> Iterator[Cluster]:
+    """`remote` is a scheduler's address, or a client, which is left open."""
+    try:
+        from distributed import Client
+    except ImportError:
+        raise ConfigError(
+            'A cluster needs Dask. Install it from the mdbkit folder: pip install ".[dask]"'
+        ) from None
+    if not isinstance(remote, str | Client):
+        raise ConfigError(f"client must be a distributed.Client, not {type(remote).__name__}.")
+    parcel = pack(graph, problem, pipeline)
+    client = _connect(Client, remote) if isinstance(remote, str) else remote
+    if client.asynchronous:
+        raise ConfigError("solve blocks, so it needs a client made with asynchronous=False.")
+    if client.status != "running":
+        raise ConfigError(f"The Dask client is not connected: its status is '{client.status}'.")
+    workers = Workers(client, parcel)
+
+    def leave() -> None:
+        with suppress(Exception):
+            workers.close()
+        if client is not remote:
+            with suppress(Exception):
+                client.close()
+
+    try:
+        yield Cluster(workers)
+    finally:
+        leaving = threading.Thread(target=leave, name="mdbkit", daemon=True)
+        with suppress(KeyboardInterrupt):
+            leaving.start()
+            leaving.join(_CLOSING_TIME)
+
+
+def _connect(client_type: Any, address: str) -> Any:
+    notice = threading.Timer(2, log.info, ["waiting for the scheduler at %s", address])
+    notice.daemon = True
+    notice.start()
+    try:
+        return client_type(address, set_as_default=False, name="mdbkit")
+    except Exception as error:
+        cause = str(error).rstrip(".") or type(error).__name__
+        raise ConfigError(f"Cannot reach a Dask scheduler at {address}: {cause}.") from None
+    finally:
+        notice.cancel()

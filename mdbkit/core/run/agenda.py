@@ -1,0 +1,65 @@
+"""The state of a search as plain data: what is found, and what is left to do."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Protocol
+
+from mdbkit.core.native.pointers import Ids
+from mdbkit.core.search.units import Unit
+from mdbkit.core.stage import Round
+
+Sides = tuple[Ids, Ids]
+"""A block's left and right ids in the input graph."""
+
+
+@dataclass(frozen=True)
+class OpenRound:
+    """A round that has begun. Its units belong to the graph prepared with `best`."""
+
+    best: int
+    digest: str
+    counts: tuple[int, int]
+    """That graph's rows and columns."""
+    units: list[Unit]
+
+
+@dataclass(frozen=True)
+class Agenda:
+    """The work that is left: the rounds from `index` on, the first perhaps part done."""
+
+    rounds: list[Round] | None = None
+    """None until the heuristics and the schedule have run."""
+    index: int = 0
+    open: OpenRound | None = None
+
+    @property
+    def is_done(self) -> bool:
+        return self.rounds is not None and self.index == len(self.rounds)
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    """No work outside `agenda` holds a block that would displace one of `blocks`."""
+
+    agenda: Agenda = Agenda()
+    blocks: list[Sides] = field(default_factory=list)
+    nodes: int = 0
+    counters: dict[str, tuple[int, int, int]] = field(default_factory=dict)
+    """Calls, pruned and removed, by plugin name."""
+
+
+class Journal(Protocol):
+    """Keeps snapshots somewhere safe. Only the thread that called `solve` uses it."""
+
+    def restore(self) -> Snapshot:
+        """Where the next search starts. It is called once for each."""
+
+    def refusal(self, fault: str) -> Exception:
+        """The error for a restored snapshot that turns out to be wrong."""
+
+    def due_in(self) -> float:
+        """Seconds until the next save."""
+
+    def record(self, snapshot: Snapshot) -> None:
+        """Take the current search's state, and save it if that is due."""
