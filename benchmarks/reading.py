@@ -50,7 +50,8 @@ def measure(path: Path) -> tuple[float, float]:
     print(
         f"{path.name}: {path.stat().st_size / 1e6:,.0f} MB, "
         f"{facts['left']:,} x {facts['right']:,}, "
-        f"{facts['edges']:,} edges; read in {seconds:.2f} s and {megabytes:,.0f} MB"
+        f"{facts['edges']:,} edges; read in {seconds:.2f} s "
+        f"({usage.ru_utime + usage.ru_stime:.2f} s of CPU) and {megabytes:,.0f} MB"
     )
     return seconds, megabytes
 

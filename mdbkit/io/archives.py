@@ -31,6 +31,7 @@ class Unpacker:
 
     def __init__(self, file: BinaryIO, name: str, member: str | None) -> None:
         self._file, self._name, self._wanted = file, name, member
+        self._view = _View(file)
         self._chosen: dict[int, str] = {}
         self.layers: list[str] = []
         self.member: str | None = None
@@ -46,6 +47,13 @@ class Unpacker:
                     yield stream
                     return
 
+    def probe(self) -> None:
+        """Unpack the start without parsing it, so that endless data is refused at full speed."""
+        enough = limits.FREE_EXPANSION_BYTES // limits.MAX_EXPANSION
+        with self.open() as stream:
+            while self._view.consumed <= enough and stream.read(1 << 20):
+                pass
+
     def check_expansion(self, unpacked: int, packed: int) -> None:
         if unpacked > max(limits.FREE_EXPANSION_BYTES, limits.MAX_EXPANSION * packed):
             raise InputError(
@@ -56,7 +64,7 @@ class Unpacker:
 
     def _descend(self, stack: ExitStack) -> BinaryIO | None:
         """None asks for another try: a tar file had to be read through to choose its member."""
-        view = _View(self._file)
+        view = self._view = _View(self._file)
         stream: BinaryIO = io.BufferedReader(view)
         self.layers = []
         while True:

@@ -60,6 +60,7 @@ class Source:
             """The first bytes, unpacked."""
         self.is_workbook = self._unpacker.is_workbook
         if self._unpacker.layers:
+            self._unpacker.probe()
             self.assumed["packing"] = ", ".join(self._unpacker.layers)
         if self._unpacker.member:
             self.assumed["member"] = self._unpacker.member

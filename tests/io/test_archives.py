@@ -90,9 +90,9 @@ def test_an_archive_that_expands_too_far_is_refused(read, monkeypatch, kind):
 
 def test_the_real_limits_stop_an_endless_archive(read):
     with pytest.raises(InputError, match="more than 100 MB"):
-        read(gzipped((b"a" * 5000 + b",b\n") * 1000) * 2000)
+        read(gzipped(b"1 1\n" * 10**6) * 2000)
     with pytest.raises(InputError, match="line is longer than"):
-        read(gzipped(b"a" * 10**7) * 1000)
+        read(gzipped(b"a" * 10**7) * 4)
     packed = TEXT
     for _ in range(limits.MAX_LAYERS + 1):
         packed = gzipped(packed)

@@ -67,7 +67,7 @@ def _has_header(table: Table) -> bool:
     is_indexed = not table.first[0] and all(
         cells[0] in (str(i), str(i + 1)) for i, cells in enumerate(table.below)
     )
-    if is_indexed and table.below and len(table.filled_columns) > 2:
+    if is_indexed and len(table.filled_columns) > 2:
         return True
     return looks_like_header(table.first, table.below)
 

@@ -26,31 +26,43 @@ def detect(source: Source) -> bool:
     first, below = _trimmed(table)
     if len(first) < 3 or not below or (are_column_names(first) and is_column_name(first[1])):
         return False
-    values = [_value(cell) for cells in below for cell in cells[1:]]
-    if None in values:
-        return False
+    verdict = _is_matrix(first, below)
+    if verdict is None:
+        raise source.error(
+            "it may be an incidence matrix or an edge list. Give --format matrix or --format edges."
+        )
+    return verdict
+
+
+def _is_matrix(first: list[str], below: list[list[str]]) -> bool | None:
+    """None where the first rows fit both readings."""
     names = [cells[0] for cells in below]
+    values = [_value(cell) for cells in below for cell in cells[1:]]
+    seconds = values[:: len(first) - 1]  # in an edge list, the right labels
     has_corner, are_names_bits = not first[0], _are_bits(names)
     has_crosses = any(cell.lower() == "x" for cells in below for cell in cells[1:])
     if has_crosses and not has_corner and any(map(NUMBER.fullmatch, first[1:])):
         return False  # a label that happens to be x
+    if None in values:
+        if has_corner and _share(values, None) <= 0.2:
+            return True  # a matrix with a bad cell, which reading will point out
+        is_near = len(first) > 3 and min(_share(x, 0, 1) for x in (values, seconds)) > 0.5
+        return None if is_near and 0 in values else False
     if set(values) <= {0, 1}:
-        if not are_names_bits and len(set(names)) < len(names) and not has_corner:
-            return False
-        if has_corner or (len(first) > 3 and (0 in values or are_names_bits)):
+        if has_corner or (len(first) > 3 and are_names_bits):
             return True
-    else:
-        seconds = values[:: len(first) - 1]
-        zeros = (seconds.count(0), values.count(0) - seconds.count(0))
-        is_sparse = min(zeros[0] / len(seconds), zeros[1] / (len(values) - len(seconds))) >= 0.2
-        is_sparse = is_sparse or (len(first) > 6 and values.count(0) >= 0.3 * len(values))
-        if has_corner and (0 in values or _value(names[0]) is None):
-            return True
-        if not (is_sparse or has_corner):
+        if not are_names_bits and len(set(names)) < len(names):
             return False
-    raise source.error(
-        "it may be an incidence matrix or an edge list. Give --format matrix or --format edges."
-    )
+        return True if len(first) > 3 and 0 in values else None
+    if has_corner:
+        return True if 0 in values or _value(names[0]) is None else None
+    others = [value for i, value in enumerate(values) if i % (len(first) - 1)]
+    is_sparse = _share(others, 0) >= 0.2 and (_share(seconds, 0) >= 0.2 or len(first) > 6)
+    return None if is_sparse else False
+
+
+def _share(values: Sequence[float | None], *wanted: float | None) -> float:
+    return sum(map(values.count, wanted)) / len(values)
 
 
 def read(source: Source) -> Graph:
@@ -130,6 +142,8 @@ def _add_label(source: Source, labels: dict[str, None], label: str, noun: str, l
         raise source.error(f"a cell is missing: a {noun} has no label.", line)
     if label in labels:
         raise source.error(f"two {noun}s of the matrix are called '{visible(label)}'.", line)
+    if label.casefold() in ("total", "sum", "grand total"):
+        source.warn(f"the {noun} '{label}' was read as a vertex. Remove it if it holds sums.")
     labels[label] = None
 
 
