@@ -35,6 +35,12 @@ SUBJECTS = {
 }
 """What each kind's function is given. Those given a stage run as Python, the rest compiled."""
 
+_STARS: dict[Any, str] = {
+    inspect.Parameter.VAR_POSITIONAL: "*",
+    inspect.Parameter.KEYWORD_ONLY: "*, ",
+    inspect.Parameter.VAR_KEYWORD: "**",
+}
+
 
 class Options(Settings):
     """Base class of a plugin's options. A compiled plugin's are ints, floats and bools."""
@@ -78,11 +84,13 @@ class Plugin:
     def _fault(self) -> str | None:
         if not re.fullmatch(r"[A-Za-z0-9][\w.-]*", self.name):
             return "needs a name of letters, digits, '.', '_' and '-'."
+        if self.kind not in SUBJECTS:
+            return f"has the unknown kind '{self.kind}'. {nearest(self.kind, SUBJECTS)}"
         if self.keeps not in ("optimum", "maximal"):
             return f"declares keeps={self.keeps!r}. Choose from: maximal, optimum."
         for need in self.needs:
             if need not in NEEDS:
-                return f"declares the unknown need '{need}'. {nearest(need, NEEDS)}"
+                return f"declares the unknown need '{need}'. {nearest(str(need), NEEDS)}"
         if self.options and not (
             isinstance(self.options, type) and issubclass(self.options, Options)
         ):
@@ -90,12 +98,15 @@ class Plugin:
         if not inspect.isfunction(self.function):
             return "must be a function."
         wanted = [SUBJECTS[self.kind], *(["options"] if self.options else [])]
-        found = list(inspect.signature(self.function).parameters)
-        if len(found) != len(wanted):
+        parameters = inspect.signature(self.function).parameters.values()
+        found = [_STARS.get(item.kind, "") + item.name for item in parameters]
+        if len(found) != len(wanted) or any(item.kind in _STARS for item in parameters):
             return (
                 f"has the wrong signature: it takes ({', '.join(found)}), "
                 f"and this {self.kind.replace('_', ' ')} must take ({', '.join(wanted)})."
             )
+        if wanted[0] != "stage" and inspect.isgeneratorfunction(self.function):
+            return f"is compiled, so it cannot yield: it acts through its {wanted[0]}."
         return None
 
 

@@ -6,6 +6,7 @@ import hashlib
 import importlib.util
 import logging
 import sys
+import traceback
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cache
@@ -18,7 +19,7 @@ import pluggy
 
 from mdbkit.core import hookspecs
 from mdbkit.core.errors import ConfigError, PluginLoadError, nearest
-from mdbkit.core.plugin import Plugin
+from mdbkit.core.plugin import Plugin, Preset
 
 log = logging.getLogger("mdbkit")
 
@@ -43,19 +44,26 @@ class Registry:
         """One message for each installed source that could not be loaded."""
         self.extras: list[Plugin] = []
         """The plugins that were handed over for this run, as files or objects."""
+        self._latest: tuple[list[tuple[Any, str]], Registry] | None = None
 
     def extended(self, extras: Iterable[Plugin | ModuleType | str | Path]) -> Registry:
         """A registry that also holds these plugin objects, modules and Python files."""
         extras = list(extras)
-        if not extras:
+        loaded = [_loaded(extra) for extra in extras]
+        if not loaded:
             return self
+        latest = self._latest  # A loop of solves hands over the same plugins every time.
+        if latest and latest[0] == loaded:
+            return latest[1]
         other = Registry()
         other.failures = list(self.failures)
         other.extras = list(self.extras)
         for source, origin in self._sources:
             other._register(source, origin)
-        for extra in extras:
-            other._add_extra(extra)
+        for extra, origin in loaded:
+            other._add_extra(extra, origin)
+        if not any(isinstance(extra, ModuleType) for extra in extras):  # A module may be reloaded.
+            self._latest = (loaded, other)
         return other
 
     def entries(self, group: str) -> list[Entry]:
@@ -87,23 +95,15 @@ class Registry:
         self._sources.append((source, origin))
         self._groups.clear()
 
-    def _add_extra(self, extra: Plugin | ModuleType | str | Path) -> None:
-        if isinstance(extra, str | Path):
-            source, origin = _import_file(Path(extra)), str(extra)
-        elif isinstance(extra, Plugin):
-            source, origin = ModuleType(extra.name), "an object"
+    def _add_extra(self, extra: Plugin | ModuleType, origin: str) -> None:
+        source = extra
+        if isinstance(extra, Plugin):
+            source = ModuleType(extra.name)
             vars(source)["plugin"] = extra
-        elif isinstance(extra, ModuleType):
-            source, origin = extra, extra.__name__
-        else:
-            raise PluginLoadError(
-                f"{getattr(extra, '__name__', extra)!r} is not a plugin: declare it with a "
-                'decorator from mdbkit.sdk, such as @bound("its-name").'
-            )
         try:
             self._register(source, origin)
             offers = {g: self._offers(source, g) for g in ("plugin", "preset", "reader")}
-        except Exception as error:
+        except (Exception, SystemExit) as error:
             raise PluginLoadError(_failure(origin, error)) from error
         if not any(offers.values()):
             raise PluginLoadError(f"{origin} declares no plugin, preset or reader.")
@@ -122,7 +122,8 @@ class Registry:
         answers = self._manager.subset_hook_caller(hook, others)()
         items = [item for answer in answers for item in answer]
         for item in items:
-            if not hasattr(item, "name") or (group == "plugin" and not isinstance(item, Plugin)):
+            wanted = {"plugin": Plugin, "preset": Preset}.get(group, object)
+            if not (isinstance(item, wanted) and isinstance(getattr(item, "name", None), str)):
                 raise TypeError(f"{hook} returned {item!r}, which is not a {group}")
         return items
 
@@ -132,7 +133,7 @@ class Registry:
             for source, origin in self._sources:
                 try:
                     items = self._offers(source, group)
-                except Exception as error:
+                except (Exception, SystemExit) as error:
                     self._report(origin, error)
                     continue
                 for item in items:
@@ -162,6 +163,20 @@ def installed() -> Registry:
     return registry
 
 
+def _loaded(extra: Any) -> tuple[Plugin | ModuleType, str]:
+    """A plugin or module that was handed over, and its origin."""
+    if isinstance(extra, str | Path):
+        return _import_file(Path(extra)), str(extra)
+    if isinstance(extra, Plugin):
+        return extra, "an object"
+    if isinstance(extra, ModuleType):
+        return extra, extra.__name__
+    raise PluginLoadError(
+        f"{getattr(extra, '__name__', extra)!r} is not a plugin: declare it with a "
+        'decorator from mdbkit.sdk, such as @bound("its-name").'
+    )
+
+
 def _failure(origin: str, error: BaseException) -> str:
     return f"Plugin source {origin} failed to load: {type(error).__name__}: {error}"
 
@@ -180,5 +195,8 @@ def _import_file(path: Path) -> ModuleType:
             exec(compile(importlib.util.decode_source(text), module.__file__, "exec"), vars(module))
         except (Exception, SystemExit) as error:
             del sys.modules[name]
-            raise PluginLoadError(_failure(str(path), error)) from error
+            frames = traceback.extract_tb(error.__traceback__)
+            lines = [frame.lineno for frame in frames if frame.filename == module.__file__]
+            where = f"{path}, line {lines[-1]}," if lines else str(path)
+            raise PluginLoadError(_failure(where, error)) from error
     return sys.modules[name]

@@ -52,7 +52,7 @@ def _counting_fault(case: Case, result: Result) -> str | None:
 def shrink(case: Case, fails: Callable[[Case], bool], attempts: int = 2000) -> Case:
     """A simpler case that still fails, found by dropping one vertex or constraint at a time."""
     while True:
-        for simpler in _simpler(case):
+        for simpler in simpler_cases(case):
             if (attempts := attempts - 1) < 0:
                 return case
             if fails(simpler):
@@ -62,7 +62,7 @@ def shrink(case: Case, fails: Callable[[Case], bool], attempts: int = 2000) -> C
             return case
 
 
-def _simpler(case: Case) -> Iterator[Case]:
+def simpler_cases(case: Case) -> Iterator[Case]:
     problem = case.problem
     for plainer in (
         replace(problem, top=None),

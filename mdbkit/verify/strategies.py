@@ -2,15 +2,22 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
+from hypothesis import assume
 from hypothesis import strategies as st
 from numpy.typing import NDArray
 
+from mdbkit.core.errors import ConfigError
 from mdbkit.core.problem import UNLIMITED, Problem
+from mdbkit.verify.block_table import MAX_VERTICES, BlockTable
 from mdbkit.verify.case import Case
+from mdbkit.verify.node_case import NodeCase
+from mdbkit.verify.node_sampling import draw_block, draw_node
 from mdbkit.verify.sampling import WORD_EDGES
 
-__all__ = ["cases", "matrices"]
+__all__ = ["cases", "matrices", "nodes"]
 
 Matrix = NDArray[np.bool_]
 
@@ -43,6 +50,24 @@ def cases(
     count = draw(st.integers(1, 12)) if top and _seldom(draw) else None
     problem = Problem(k, (low[0], low[1]), (high[0], high[1]), (held[0], held[1]), count)
     return Case.from_matrix(matrix, problem)
+
+
+@st.composite
+def nodes(draw: st.DrawFn, *, max_side: int = 6, **options: Any) -> NodeCase:
+    """Search nodes that hold a block above `best`: mostly an optimal or a maximal one.
+
+    Size limits range from loose to tight, and `best` from -1 to just below that block. The other
+    options are those of `cases`, but for `wide`.
+    """
+    if not 1 <= max_side <= MAX_VERTICES // 2:
+        raise ConfigError(f"max_side must be 1 to {MAX_VERTICES // 2}, got {max_side}.")
+    table = BlockTable.complete(draw(cases(max_side=max_side, wide=False, **options)))
+    assume(table.optimum >= 0)
+
+    def below(count: int) -> int:
+        return draw(st.integers(0, count - 1))
+
+    return draw_node(table, draw_block(table, below, True), below)
 
 
 @st.composite

@@ -1,0 +1,132 @@
+"""The first phase of a check: the plugin alone, on graphs whose every block is listed."""
+
+from __future__ import annotations
+
+import itertools
+import random
+from collections.abc import Iterator
+from dataclasses import replace
+
+from mdbkit.core.errors import ConfigError
+from mdbkit.core.graph import LEFT, RIGHT
+from mdbkit.core.plugin import SUBJECTS, Plugin
+from mdbkit.verify.block_table import BlockTable
+from mdbkit.verify.case import Case
+from mdbkit.verify.conformance.compiled import CompiledContract
+from mdbkit.verify.conformance.shrinking import simpler_nodes
+from mdbkit.verify.conformance.staged import StagedContract
+from mdbkit.verify.conformance.subject import Outcome, Subject
+from mdbkit.verify.node_case import NodeCase
+from mdbkit.verify.node_sampling import Draw, draw_block, draw_node, draw_round
+from mdbkit.verify.sampling import random_case
+
+_MOST_VERTICES = 15
+_WHOLE_PROBLEM = ("heuristic", "schedule")
+_ACTS = {
+    "heuristic": "proposed a valid block",
+    "schedule": "gave a round",
+    "graph_reduction": "removed something",
+    "decomposition": "listed a subproblem",
+    "bound": "narrowed, pruned or gave a bound below rows x columns",
+    "node_reduction": "narrowed or pruned",
+    "branching": "branched or pruned",
+}
+
+
+class ContractPhase:
+    name = "contract"
+
+    def __init__(self, subject: Subject) -> None:
+        """Compiles all that the phase runs."""
+        self.subject, self.act = subject, _ACTS[subject.plugin.kind]
+        self._on_nodes = SUBJECTS[subject.plugin.kind] == "node"
+        staged = SUBJECTS[subject.plugin.kind] == "stage"
+        self._contract = StagedContract(subject) if staged else CompiledContract(subject)
+        self._table: BlockTable | None = None
+
+    def trials(self, seed: int) -> Iterator[NodeCase]:
+        """Without end, and the smallest first."""
+        plugin, draw = self.subject.plugin, random.Random(seed).randrange
+        for number in itertools.count():
+            most = min(3 + number // 10, 5 + number % 4)
+            case = _cropped(sample_case(plugin, (seed, number), most))
+            table = self._table_of(_constrained(plugin, case, draw))
+            case = table.case
+            if plugin.kind in _WHOLE_PROBLEM:
+                problem, optimum = case.problem, table.optimum
+                for best in sorted({-1, max(-1, optimum - 1), draw(optimum + 2) - 1}):
+                    yield NodeCase(case, best, problem.min_size, problem.max_size)
+            elif table.optimum >= 0:
+                for _ in range(8 if self._on_nodes else 3):
+                    block = draw_block(table, draw, plugin.keeps == "maximal")
+                    yield (draw_node if self._on_nodes else draw_round)(table, block, draw)
+
+    def judge(self, node: NodeCase) -> Outcome | None:
+        """None if the plugin would not be called on this node."""
+        plugin, problem = self.subject.plugin, node.case.problem
+        if self._on_nodes != (node.roles is not None):
+            raise ConfigError(
+                f"'{plugin.name}' is a {plugin.kind.replace('_', ' ')}, "
+                "and this case was made for another kind of plugin."
+            )
+        if plugin.objection(problem):
+            return None
+        if plugin.kind in _WHOLE_PROBLEM:
+            node = replace(node, min_size=problem.min_size, max_size=problem.max_size)
+        return self._contract(node, self._table_of(node.case))
+
+    def simpler(self, node: NodeCase) -> Iterator[NodeCase]:
+        for other in simpler_nodes(node):
+            if self.subject.plugin.kind in _WHOLE_PROBLEM:
+                problem = other.case.problem
+                other = replace(other, min_size=problem.min_size, max_size=problem.max_size)
+            if other.flaw() is None and other != node:
+                yield other
+
+    def _table_of(self, case: Case) -> BlockTable:
+        if self._table is None or self._table.case is not case:
+            self._table = BlockTable.complete(case)
+        return self._table
+
+
+def sample_case(plugin: Plugin, seed: tuple[int, ...], max_side: int) -> Case:
+    """A random problem, with every feature that the plugin's declarations allow."""
+    for attempt in itertools.count():
+        case = random_case(
+            (*seed, attempt),
+            max_side=max_side,
+            max_k=0 if "k-zero" in plugin.needs else 5,
+            low_minimums="minimums-above-k" not in plugin.needs,
+            required="no-required" not in plugin.needs,
+            maximums="no-maximums" not in plugin.needs,
+            top=plugin.keeps == "maximal",
+        )
+        if plugin.objection(case.problem) is None:
+            break
+    return case
+
+
+def _constrained(plugin: Plugin, case: Case, draw: Draw) -> Case:
+    """Now and then add a required vertex or a tight maximum, to try the declarations harder."""
+    problem, side = case.problem, draw(2)
+    if draw(6) == 0 and case.graph.shape[side]:
+        held = (draw(case.graph.shape[side]),)
+        problem = replace(problem, required=((), held) if side else (held, ()))
+    if draw(6) == 0:
+        left, right = (low + (0, 0, 1, 2, 99)[draw(5)] for low in problem.min_size)
+        problem = replace(problem, max_size=(left, right))
+    return case if plugin.objection(problem) else Case(case.graph, problem)
+
+
+def _cropped(case: Case) -> Case:
+    shape = list(case.graph.shape)
+    if sum(shape) <= _MOST_VERTICES:
+        return case
+    longer = int(shape[RIGHT] > shape[LEFT])
+    shape[longer] = _MOST_VERTICES - shape[1 - longer]
+    left, right = (
+        tuple(vertex for vertex in held if vertex < count)
+        for held, count in zip(case.problem.required, shape, strict=True)
+    )
+    problem = replace(case.problem, required=(left, right))
+    return Case.from_matrix(case.matrix[: shape[LEFT], : shape[RIGHT]], problem)

@@ -1,0 +1,74 @@
+"""The later phases of a check: whole runs of a preset with the plugin in it."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterator
+
+from mdbkit.api import solve
+from mdbkit.core.config import Config
+from mdbkit.core.errors import ConfigError, PluginError
+from mdbkit.core.pipeline import resolve
+from mdbkit.core.pipeline_config import SINGLE_KINDS, PipelineConfig, Step
+from mdbkit.core.registry import installed
+from mdbkit.verify.case import Case
+from mdbkit.verify.conformance.contract import sample_case
+from mdbkit.verify.conformance.report import RAN
+from mdbkit.verify.conformance.subject import Fault, Outcome, Subject
+from mdbkit.verify.fuzzing import disagreement, simpler_cases
+from mdbkit.verify.scope import TooLargeError
+
+PRESETS = ("auto", "mdbp")
+_COUNTED_KINDS = ("graph_reduction", "bound", "node_reduction")
+
+
+class PresetPhase:
+    """Each case also runs without the heuristics, which leave little to search in a small graph."""
+
+    def __init__(self, subject: Subject, preset: str) -> None:
+        """Compiles all that the phase runs."""
+        self.subject, self.name, plugin = subject, preset, subject.plugin
+        self.act = "pruned or removed something" if plugin.kind in _COUNTED_KINDS else RAN
+        registry = installed().extended([plugin])
+        base: PipelineConfig = registry.get("preset", preset).pipeline
+        own = Step(name=plugin.name, options=dict(subject.options), optional=False)
+        others = [step for step in base.steps(plugin.kind) if step.name != plugin.name]
+        # It goes first, where no other plugin has done its work already.
+        steps = [own] if plugin.kind in SINGLE_KINDS else [own, *others]
+        pipeline = base.with_steps(plugin.kind, steps)
+        resolve(pipeline, None, registry).load()
+        self._configs = {preset: Config(pipeline=pipeline)}
+        if plugin.kind != "heuristic":
+            cold = pipeline.with_steps("heuristic", [])
+            self._configs[f"{preset} without heuristics"] = Config(pipeline=cold)
+
+    def trials(self, seed: int) -> Iterator[Case]:
+        stream = 1 + PRESETS.index(self.name)
+        for number in itertools.count():
+            yield sample_case(self.subject.plugin, (seed, number, stream), min(10, 4 + number // 4))
+
+    def judge(self, case: Case) -> Outcome | None:
+        """None if the pipeline or brute force refuses the case."""
+        plugin, acted = self.subject.plugin, False
+        for name, config in self._configs.items():
+            expected = f"the preset {name}, with the plugin, agrees with brute force"
+            try:
+                result = solve(
+                    case.graph, config=config, plugins=[plugin], threads=1, **case.kwargs
+                )
+                if result.stop_reason == "interrupt":
+                    raise KeyboardInterrupt
+                wrong = disagreement(case, result)
+            except (ConfigError, TooLargeError):
+                return None
+            except PluginError as error:
+                wrong = str(error)
+            if wrong:
+                return Outcome(True, Fault(expected, wrong))
+            stats = result.stats["plugins"][plugin.name]
+            counted = plugin.kind in _COUNTED_KINDS
+            acted |= bool(stats["pruned"] + stats["removed"] if counted else stats["calls"])
+        return Outcome(acted)
+
+    def simpler(self, case: Case) -> Iterator[Case]:
+        return simpler_cases(case)
