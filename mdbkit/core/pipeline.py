@@ -40,7 +40,7 @@ class Use:
             yield
         except MemoryError:
             raise
-        except Exception as error:
+        except (Exception, SystemExit) as error:
             raise PluginError(
                 f"Plugin '{self.plugin.name}' failed: {type(error).__name__}: {error}"
             ) from error

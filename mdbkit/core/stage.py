@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import copy
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -50,6 +50,10 @@ class Stage:
     stop: Words = field(default_factory=lambda: np.zeros(1, np.int64))
     """`stop[0]` turns 1 when the run must end. A long kernel polls it with `fresh`."""
     _best: Words = field(default_factory=lambda: np.full(1, -1, np.int64))
+    top: int | None = None
+    """The length of the top list, or None if one optimum is wanted."""
+    known: Callable[[], Sequence[tuple[int, tuple[Ids, Ids]]]] = list
+    """For a heuristic: the blocks so far, best first, as (edges, (rows, columns))."""
 
     @property
     def best(self) -> int:
@@ -75,10 +79,10 @@ class Stage:
         with ThreadPoolExecutor(self.threads, "mdbkit") as pool:
             list(pool.map(function, range(self.threads), [self.threads] * self.threads))
 
-    def within(self, min_size: tuple[int, int], max_size: tuple[int, int]) -> Stage:
-        """The same graph with other size limits."""
-        stage = copy.copy(self)  # A copy keeps what has been worked out about the graph.
-        vars(stage).update(min_size=min_size, max_size=max_size)
+    def but(self, **fields: object) -> Stage:
+        """The same graph, and all that has been worked out about it, with other fields changed."""
+        stage = copy.copy(self)
+        vars(stage).update(fields)
         return stage
 
     @cached_property

@@ -4,17 +4,14 @@ from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
-from llvmlite import ir
 from numba import types
-from numba.core import cgutils
 
 from mdbkit.core.native.kernel import helper
-from mdbkit.core.native.loops import WORDS, select
-from mdbkit.core.native.pointers import I64, PointerType, Words, offset, primitive, tagged
+from mdbkit.core.native.lanes import LANES, add_counts, fill_lanes, load_lanes, sum_lanes
+from mdbkit.core.native.loops import select
+from mdbkit.core.native.pointers import Words, primitive
 
 _ONE = np.int64(1)
-_LANES = 4
-_BLOCK = ir.VectorType(I64, _LANES)
 
 
 def popcount(word: int) -> int:
@@ -25,27 +22,6 @@ def popcount(word: int) -> int:
 @primitive(popcount, lambda _: types.int64, types.Integer)
 def _popcount(_context: Any, builder: Any, _signature: Any, args: Any) -> Any:
     return builder.ctpop(args[0])
-
-
-def _count_blocks(first: Words, second: Words, words: int) -> int:
-    return int(np.bitwise_count((first[:words] & second[:words]).view(np.uint64)).sum())
-
-
-@primitive(_count_blocks, lambda *_: types.int64, PointerType, PointerType, types.Integer)
-def _count_blocks_in_vectors(_context: Any, builder: Any, _signature: Any, args: Any) -> Any:
-    def call(name: str, result: Any, value: Any) -> Any:
-        kind = ir.FunctionType(result, [_BLOCK])
-        return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), [value])
-
-    total = cgutils.alloca_once_value(builder, _BLOCK(None))
-    with cgutils.for_range_slice(builder, I64(0), args[2], I64(_LANES)) as (at, _):
-        first, second = (
-            tagged(builder, builder.load(offset(builder, row, at, 8, _BLOCK), align=8), WORDS.name)
-            for row in args[:2]
-        )
-        counts = call("llvm.ctpop.v4i64", _BLOCK, builder.and_(first, second))
-        builder.store(builder.add(builder.load(total), counts), total)
-    return call("llvm.vector.reduce.add.v4i64", I64, builder.load(total))
 
 
 @helper
@@ -62,7 +38,11 @@ def count_and(first: Words, second: Words, words: int) -> int:
         return popcount(first[0] & second[0])
     if words == 2:
         return popcount(first[0] & second[0]) + popcount(first[1] & second[1])
-    return _count_blocks(first, second, words)
+    total, at = fill_lanes(0), 0
+    while at < words:
+        total = add_counts(total, load_lanes(first, at) & load_lanes(second, at))
+        at += LANES
+    return sum_lanes(total)
 
 
 @helper
@@ -83,6 +63,12 @@ def set_bit(bits: Words, index: int) -> None:
 @helper
 def clear_bit(bits: Words, index: int) -> None:
     bits[index >> 6] &= ~(_ONE << (index & 63))
+
+
+@helper
+def remove_bits(bits: Words, leaving: Words, words: int) -> None:
+    for word in range(words):
+        bits[word] &= ~leaving[word]
 
 
 @helper

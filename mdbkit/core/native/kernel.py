@@ -16,8 +16,8 @@ from numba.extending import register_jitable
 
 from mdbkit.core.native import store
 from mdbkit.core.native.digest import digest
-from mdbkit.core.native.pointers import JIT, PointerType, address_of
-from mdbkit.core.native.struct import StructType, numba_type
+from mdbkit.core.native.pointers import JIT
+from mdbkit.core.native.struct import StructType, converter, numba_type
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -77,13 +77,12 @@ class Kernel:
     def __call__(self, *args: Any) -> Any:
         if not JIT:
             return self.function(*args)
-        values = [
-            address_of(value, kind)
-            if isinstance(kind, PointerType)
-            else (value.__index__() if isinstance(kind, StructType) else value)
-            for value, kind in zip(args, self._signature[0], strict=True)
-        ]
+        values = [convert(value) for convert, value in zip(self._converters, args, strict=True)]
         return self.compiled.entry_point(*values)
+
+    @cached_property
+    def _converters(self) -> list[Callable[[Any], Any]]:
+        return [converter(kind) for kind in self._signature[0]]
 
     def _compile(self, key: str) -> Any:
         _announce()

@@ -148,7 +148,7 @@ def _clear(_context: Any, builder: Any, signature: Any, args: Any) -> None:
     builder.call(memset, [args[0], I8(0), size, ir.IntType(1)(0)])
 
 
-def address_of(array: np.ndarray, pointer: PointerType) -> int:
-    if array.dtype != pointer.item or not array.flags.c_contiguous:
-        raise TypeError(f"expected a contiguous {pointer.item} array, got {array.dtype}")
+def address_of(item: np.dtype, array: np.ndarray) -> int:
+    if array.dtype != item or not array.flags.c_contiguous:
+        raise TypeError(f"expected a contiguous {item} array, got {array.dtype}")
     return array.ctypes.data

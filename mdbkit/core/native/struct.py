@@ -119,34 +119,45 @@ class Struct:
         """The struct's address."""
         return self._memory.address + 8 * self._start
 
+    def _address_as(self, kind: StructType) -> int:
+        if self.native is not kind:
+            raise TypeError(f"expected a {kind.python_class.__name__}, got a {type(self).__name__}")
+        return self.__index__()
+
 
 class _Memory:
     """The words of some structs, and the objects that they point to, kept alive."""
 
     def __init__(self, size: int) -> None:
         # The spare words keep two threads' structs off one cache line.
-        self.words = np.zeros(size + 16, np.int64)[8:]
-        self.address = self.words.ctypes.data
+        words = np.zeros(size + 16, np.int64)[8:]
+        self.views: dict[type, np.ndarray] = {np.int64: words, np.float64: words.view(np.float64)}
+        self.address = words.ctypes.data
         self.held: dict[int, Any] = {}
 
 
+def converter(kind: Any) -> Callable[[Any], Any]:
+    """What turns a Python value into the number that compiled code takes for this type."""
+    if isinstance(kind, PointerType):
+        return functools.partial(address_of, kind.item)
+    if isinstance(kind, StructType):
+        return operator.methodcaller("_address_as", kind)
+    return {types.float64: float, types.boolean: bool}.get(kind, operator.index)
+
+
 def _field(slot: int, kind: Any) -> property:
+    convert, is_address = converter(kind), isinstance(kind, AddressType)
+    dtype = np.float64 if kind == types.float64 else np.int64
+
     def read(self: Struct) -> Any:
-        at = self._start + slot
-        if isinstance(kind, AddressType):
-            return self._memory.held[at]
-        if kind == types.float64:
-            return self._memory.words.view(np.float64).item(at)
-        value = self._memory.words.item(at)
-        return bool(value) if kind == types.boolean else value
+        if is_address:
+            return self._memory.held[self._start + slot]
+        return convert(self._memory.views[dtype].item(self._start + slot))
 
     def write(self: Struct, value: Any) -> None:
-        at = self._start + slot
-        if isinstance(kind, AddressType):
-            self._memory.held[at] = value
-            value = address_of(value, kind) if isinstance(kind, PointerType) else int(value)
-        words = self._memory.words
-        (words.view(np.float64) if kind == types.float64 else words)[at] = value
+        self._memory.views[dtype][self._start + slot] = convert(value)
+        if is_address:
+            self._memory.held[self._start + slot] = value
 
     return property(read, write)
 

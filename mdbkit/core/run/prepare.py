@@ -20,10 +20,14 @@ Window = tuple[tuple[int, int], tuple[int, int]]
 
 def run_heuristics(context: Context) -> None:
     """Offer the ledger each proposal. It ignores those that are not valid blocks."""
+    stage = context.whole.but(
+        top=context.problem.top,
+        known=lambda: [(block.edges, block.ids) for block in context.ledger.blocks()],
+    )
     for use in context.pipeline.of("heuristic"):
         context.count(use.plugin, calls=1)
         with use.blamed():
-            for left, right in use(context.whole) or ():
+            for left, right in use(stage) or ():
                 context.ledger.offer(left, right)
                 if context.whole.stopped:
                     break
@@ -136,4 +140,4 @@ def _move(stage: Stage, graph: SparseGraph, old: tuple[Ids, Ids]) -> Stage | Non
                 return None
     moved = replace(stage, graph=graph, required=(required[0], required[1]))
     window = _tighten(moved, (stage.min_size, stage.max_size), stage.best)
-    return None if window is None else moved.within(*window)
+    return None if window is None else moved.but(min_size=window[0], max_size=window[1])

@@ -59,6 +59,7 @@ def _lay_out(work: Workspace, node: Node, side: int) -> None:
     own.min_size, own.max_size = listing.min_size, listing.max_size
     own.problem_min, own.problem_max = frame.problem_min, frame.problem_max
     own.degrees, own.free_degrees = frame.degrees, frame.free_degrees
+    own.clean_degrees, own.planes = frame.clean_degrees, frame.planes
     own.ids = claim(work, node, listing.length)
     matrix_size = listing.length * words_for(work.sub.count(1 - side))
     own.matrix = claim(work, node, matrix_size)

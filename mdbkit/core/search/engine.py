@@ -116,17 +116,17 @@ def _settle(work: Workspace, node: Node) -> bool:
     if not is_viable(node):
         return False
     while not is_leaf(work, node):
-        rows, cols = node.count(0), node.count(1)
+        rows = cols = 0
         for index in range(1, work.first_branching):
             if index == work.first_reduction:
-                rows, cols = node.count(0), node.count(1)
+                rows, cols = node.count_clean(0), node.count_clean(1)
             before = node.count(0) + node.count(1)
             value = run_rule(work, node, index)
             if (index < work.first_reduction and value <= node.best) or not is_viable(node):
                 work.rules[index].pruned += 1
                 return False
             work.rules[index].removed += before - node.count(0) - node.count(1)
-        shrunk = 8 * node.count(0) < 7 * rows or 8 * node.count(1) < 7 * cols
+        shrunk = 16 * node.count_clean(0) < 15 * rows or 16 * node.count_clean(1) < 15 * cols
         if not shrunk and not is_leaf(work, node):
             return True
     finish(work, node)

@@ -4,17 +4,30 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from mdbkit.core.native.bits import clear_bit, count_and, has_bit, members, set_bit
+import numpy as np
+
+from mdbkit.core.native.bits import (
+    clear_bit,
+    count_and,
+    has_bit,
+    members,
+    remove_bits,
+    set_bit,
+    words_for,
+)
 from mdbkit.core.native.kernel import helper
 from mdbkit.core.native.loops import select
 from mdbkit.core.native.pointers import Words, clear, shift
 from mdbkit.core.native.struct import Struct
+from mdbkit.core.native.tally import MOST_TALLIED, tallied_below, tally_columns
 
 SETS_BEFORE_LEVELS = 3
 """A side's state is one run of bitsets: chosen, flagged, passed, then the levels."""
 
 TAKE_FULL, REST = 2, -1
 """A move is `4 * vertex + side`, plus TAKE_FULL for a full vertex; or REST."""
+
+_DEGREES, _FREE_DEGREES, _CLEAN_DEGREES, _PLANES = 1, 2, 4, 8
 
 
 class Side(Struct):
@@ -36,8 +49,10 @@ class Side(Struct):
     problem_max: int
     degrees: Words
     free_degrees: Words
-    degrees_known: bool
-    free_degrees_known: bool
+    clean_degrees: Words
+    planes: Words
+    known: int
+    """Which of the four arrays above are up to date."""
 
 
 class Node(Struct):
@@ -83,6 +98,12 @@ class Node(Struct):
         bits = level(own, min(misses, self.budget))
         return count_and(bits, bits, own.words)
 
+    def count_clean(self, side: int) -> int:
+        """The number of candidates that may be full: they miss nothing chosen, and have no flag."""
+        own = self._sides[side]
+        free = count_and(own.levels, own.levels, own.words)
+        return free - count_and(own.levels, own.flagged, own.words)
+
     def count_flagged(self, side: int) -> int:
         """The number of chosen vertices that are flagged."""
         own = self._sides[side]
@@ -120,6 +141,10 @@ class Node(Struct):
         if misses == 0:
             return members(own.levels, own.words)
         return select(level(own, misses), level(own, misses - 1), -1, own.words)
+
+    def clean_candidates(self, side: int) -> Iterable[int]:
+        own = self._sides[side]
+        return select(own.levels, own.flagged, -1, own.words)
 
     def passed(self, side: int) -> Iterable[int]:
         """Former candidates. Earlier branches search the blocks that hold one."""
@@ -162,20 +187,52 @@ class Node(Struct):
     def degrees(self, side: int) -> Words:
         """`degree` by vertex number."""
         own = self._sides[side]
-        if not own.degrees_known:
-            _count_neighbours(self, side, self.budget, own.degrees)
-            own.degrees_known = True
+        if not own.known & _DEGREES:
+            far = self._sides[1 - side]
+            _count_neighbours(self, side, level(far, self.budget), far.words, own.degrees)
+            own.known |= _DEGREES
         return own.degrees
 
     def free_degrees(self, side: int) -> Words:
         """By vertex number, the neighbours among the candidates that miss nothing chosen."""
-        own = self._sides[side]
-        if not own.free_degrees_known:
-            if self.budget == 0 or own.size == 0:
-                return self.degrees(side)
-            _count_neighbours(self, side, 0, own.free_degrees)
-            own.free_degrees_known = True
+        own, far = self._sides[side], self._sides[1 - side]
+        if self.budget == 0 or own.size == 0:
+            return self.degrees(side)
+        if not own.known & _FREE_DEGREES:
+            _count_neighbours(self, side, far.levels, far.words, own.free_degrees)
+            own.known |= _FREE_DEGREES
         return own.free_degrees
+
+    def clean_degrees(self, side: int) -> Words:
+        """By vertex number, the neighbours among the candidates that `count_clean` counts."""
+        own, far = self._sides[side], self._sides[1 - side]
+        if not own.known & _CLEAN_DEGREES:
+            if count_and(far.levels, far.flagged, far.words) == 0:
+                return self.free_degrees(side)
+            clean, used = self.scratch(far.words), 1
+            for word in range(far.words):
+                clean[word] = far.levels[word] & ~far.flagged[word]
+                used = word + 1 if clean[word] else used
+            _count_neighbours(self, side, clean, words_for(64 * used), own.clean_degrees)
+            own.known |= _CLEAN_DEGREES
+        return own.clean_degrees
+
+    def weak_bits(self, side: int, degree: int) -> Words:
+        """The candidates whose `degree` is below this one, as a bitset in scratch space."""
+        own, far = self._sides[side], self._sides[1 - side]
+        weak = self.scratch(own.words + 3)
+        tally_pays = far.count <= MOST_TALLIED and far.count * (own.words + 3) <= 3 * own.count
+        by_tally = own.known & _PLANES or (tally_pays and not own.known & _DEGREES)
+        if by_tally and degree <= MOST_TALLIED:
+            tallied_below(_planes(self, side), own.words, max(0, degree), weak)
+            candidates = level(own, self.budget)
+            for word in range(own.words):
+                weak[word] &= candidates[word]
+        else:
+            degrees = self.degrees(side)
+            for vertex in self.candidates(side):
+                weak[vertex >> 6] |= np.int64(degrees[vertex] < degree) << (vertex & 63)
+        return weak
 
     # Narrowing the node.
 
@@ -189,6 +246,23 @@ class Node(Struct):
         for misses in range(self.budget + 1):
             clear_bit(level(own, misses), vertex)
         forget_degrees(self._sides[1 - side])
+
+    def drop_all(self, side: int, bits: Words) -> None:
+        """`drop` every member of a bitset."""
+        own = self._sides[side]
+        leaving = count_and(level(own, self.budget), bits, own.words)
+        if leaving:
+            own.count -= leaving
+            for misses in range(self.budget + 1):
+                remove_bits(level(own, misses), bits, own.words)
+            forget_degrees(self._sides[1 - side])
+
+    def flag_all(self, side: int, bits: Words) -> None:
+        """Keep only the blocks in which these candidates, if present, miss something."""
+        own = self._sides[side]
+        for word in range(own.words):
+            own.flagged[word] |= bits[word] & own.levels[word]
+        self._sides[1 - side].known &= ~_CLEAN_DEGREES
 
     def take(self, side: int, vertex: int) -> None:
         """Keep only the blocks with this vertex. Candidates that no longer fit are dropped."""
@@ -276,8 +350,7 @@ def level(side: Side, misses: int) -> Words:
 
 @helper
 def forget_degrees(side: Side) -> None:
-    side.degrees_known = False
-    side.free_degrees_known = False
+    side.known = 0
 
 
 @helper
@@ -296,18 +369,31 @@ def charge(node: Node, side: int, vertex: int) -> None:
 
 
 @helper
-def _count_neighbours(node: Node, side: int, misses: int, counts: Words) -> None:
-    far = node._sides[1 - side]
-    among, words, matrix = level(far, misses), far.words, node._sides[side].matrix
+def _count_neighbours(node: Node, side: int, among: Words, words: int, counts: Words) -> None:
+    stride, matrix = node._sides[1 - side].words, node._sides[side].matrix
     if words == 1:  # Spelt out, so that the commonest short rows get loops of their own.
         for vertex in node.candidates(side):
-            counts[vertex] = count_and(shift(matrix, vertex), among, 1)
+            counts[vertex] = count_and(shift(matrix, stride * vertex), among, 1)
     elif words == 4:
         for vertex in node.candidates(side):
-            counts[vertex] = count_and(shift(matrix, 4 * vertex), among, 4)
+            counts[vertex] = count_and(shift(matrix, stride * vertex), among, 4)
     else:
         for vertex in node.candidates(side):
-            counts[vertex] = count_and(shift(matrix, words * vertex), among, words)
+            counts[vertex] = count_and(shift(matrix, stride * vertex), among, words)
+
+
+@helper
+def _planes(node: Node, side: int) -> Words:
+    """The side's degrees, counted down the few candidates of the other side."""
+    own = node._sides[side]
+    if not own.known & _PLANES:
+        starts, count = node.scratch(node.count(1 - side)), 0
+        for other in node.candidates(1 - side):
+            starts[count] = other * own.words
+            count += 1
+        tally_columns(node._sides[1 - side].matrix, starts, count, own.words, own.planes)
+        own.known |= _PLANES
+    return own.planes
 
 
 @helper

@@ -63,7 +63,12 @@ def _renumber(work: Workspace, node: Node, own: Side, live: int) -> Words:
     old_state, old_words, old_ids = own.chosen, own.words, own.ids
     kept = claim(work, node, live)
     place = 0
-    for bits in (level(own, node.budget), own.chosen, own.passed):
+    clean, others = shift(work.arena, node._top), shift(work.arena, node._top + old_words)
+    for word in range(old_words):  # Clean candidates go first, so that counts can stop early.
+        clean[word] = own.levels[word] & ~own.flagged[word]
+        alive = level(own, node.budget)[word] | own.chosen[word] | own.passed[word]
+        others[word] = alive & ~clean[word]
+    for bits in (clean, others):
         for vertex in members(bits, old_words):
             kept[place] = vertex
             place += 1

@@ -27,7 +27,8 @@ class Rule(Struct):
 
 def invoke(function: Any, subject: Any, options: Any, returns: bool) -> int:
     """Call a plugin. An exception in it passes through the engine to Python."""
-    return function(subject, options) if options else function(subject)
+    value = function(subject, options) if options else function(subject)
+    return int(value) if returns else 0
 
 
 @primitive(invoke, lambda *_: types.int64, types.Integer, StructType, types.Integer, types.Boolean)

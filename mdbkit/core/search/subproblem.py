@@ -87,6 +87,13 @@ class Subproblem(Struct):
                 count += tally == 0
         far.touched_count = count
 
+    def add_to_tally(self, side: int, vertex: int, amount: int) -> None:
+        own = self._sides[side]
+        if amount > 0:
+            own.touched[own.touched_count] = vertex
+            own.touched_count += own.tallies[vertex] == 0
+            own.tallies[vertex] += amount
+
     def tally(self, side: int, vertex: int) -> int:
         return self._sides[side].tallies[vertex]
 

@@ -10,6 +10,7 @@ from mdbkit.core.native.bits import words_for
 from mdbkit.core.native.kernel import helper
 from mdbkit.core.native.pointers import Ids, Words
 from mdbkit.core.native.struct import Struct
+from mdbkit.core.native.tally import PLANES
 from mdbkit.core.search.node import Node, Side
 from mdbkit.core.search.rule import Compiled, Rule
 from mdbkit.core.search.sparse import COLS, ROWS
@@ -29,6 +30,8 @@ class Frame(Struct):
     problem_max: int
     degrees: Words
     free_degrees: Words
+    clean_degrees: Words
+    planes: Words
 
 
 class Workspace(Struct):
@@ -93,7 +96,9 @@ def allocate(
         own.vertices, own.touched, own.scratch = np.empty((3, size), np.int32)
         own.places, own.tallies = np.zeros((2, size), np.int32)
         own.roles = np.empty(size, np.uint8)
-        frames[side].degrees, frames[side].free_degrees = np.empty((2, size), np.int64)
+        frame = frames[side]
+        frame.degrees, frame.free_degrees, frame.clean_degrees = np.empty((3, size), np.int64)
+        frame.planes = np.empty(PLANES * (words_for(size) + 3), np.int64)
     slots = Rule.array(len(rules))
     for index, rule in enumerate(rules):
         rule.fill(slots[index])
@@ -124,6 +129,6 @@ def reserve(work: Workspace, matrix_limit: int, vertices: int) -> None:
     vertices = min(vertices, matrix_limit)
     work.matrix_limit = matrix_limit
     work.arena_size = 2 * matrix_limit + 12 * vertices + _STACK_WORDS
-    work.arena = np.empty(work.arena_size, np.int64)
+    work.arena = np.empty(work.arena_size + 4, np.int64)  # Vector loads may overshoot.
     work.scratch_size = SCRATCH_PER_VERTEX * vertices + SCRATCH_BASE
     work.scratch = np.empty(work.scratch_size, np.int64)

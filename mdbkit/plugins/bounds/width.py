@@ -1,10 +1,18 @@
 """The row search's width bound."""
 
-from mdbkit.sdk import COLS, NO_BOUND, ROWS, Node, Words, bound, helper
+from pydantic import Field
+
+from mdbkit.sdk import COLS, NO_BOUND, ROWS, Node, Options, Words, bound, helper
 
 
-@bound("width")
-def width(node: Node) -> int:
+class WidthOptions(Options):
+    narrow: int = Field(
+        12, ge=1, description="Act where blocks have up to this times k + 1 columns."
+    )
+
+
+@bound("width", options=WidthOptions)
+def width(node: Node, options: WidthOptions) -> int:
     """Price each row at each width, and keep the shapes that the budget can pay for.
 
     Say the block adds w columns, d of which miss a chosen row. The cheapest such d cost `spent`.
@@ -12,7 +20,7 @@ def width(node: Node) -> int:
     a flagged row misses at least one. A shape survives if its cheapest rows fit the budget and
     leave more edges than the best. A row stays if it fits into some surviving shape.
     """
-    if node.budget == 0:
+    if node.budget == 0 or node.min_size(COLS) > options.narrow * (node.k + 1):
         return NO_BOUND
     count, missing = node.count(ROWS), node.k - node.budget
     rows, reach, ceiling, flagged = _describe_rows(node)

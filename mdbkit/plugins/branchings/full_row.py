@@ -1,11 +1,15 @@
 """Branching on the next full row."""
 
+from pydantic import Field
+
 from mdbkit.plugins.branchings.rows import narrowest_first
 from mdbkit.sdk import COLS, ROWS, Node, Options, branching
 
 
 class FullRowOptions(Options):
-    margin: int = 0
+    narrow: int = Field(
+        3, ge=1, description="Act where blocks have up to this times k + 1 columns."
+    )
 
 
 @branching("full-row", options=FullRowOptions, keeps="maximal")
@@ -13,7 +17,9 @@ def full_row(node: Node, options: FullRowOptions) -> None:
     """While more rows are wanted than can miss something, branch on which is the next full one."""
     owed = max(0, node.count_flagged(ROWS) - (node.k - node.budget))
     wanted = node.min_size(ROWS) - node.size(ROWS)
-    if node.budget == 0 or wanted <= node.budget - owed + options.margin:
+    if node.budget == 0 or wanted <= node.budget - owed:
+        return
+    if node.min_size(COLS) > options.narrow * (node.k + 1):
         return
     order, degrees = narrowest_first(node), node.degrees(ROWS)
     needed = node.min_size(COLS) - node.size(COLS)

@@ -1,14 +1,10 @@
 """The row search's branching."""
 
-from mdbkit.sdk import ROWS, Node, Options, Words, branching, helper, sort
+from mdbkit.sdk import ROWS, Node, Words, branching, helper, sort
 
 
-class RowOptions(Options):
-    mode: int = 0
-
-
-@branching("rows", options=RowOptions, keeps="maximal")
-def rows(node: Node, options: RowOptions) -> None:
+@branching("rows", keeps="maximal")
+def rows(node: Node) -> None:
     """One child for each candidate row, which keeps only the wider rows as candidates.
 
     Columns are never branched on: once the rows are settled, the cheapest columns are the best.
@@ -20,19 +16,18 @@ def rows(node: Node, options: RowOptions) -> None:
     order = narrowest_first(node)
     wanted = node.min_size(ROWS) - node.size(ROWS)
     for index in range(count - max(0, wanted - 1)):
-        node.branch(ROWS, order[index if options.mode != 2 else count - 1 - index] & 0xFFFFFFFF)
+        node.branch(ROWS, order[index] & 0xFFFFFFFF)
     if wanted == 0:
         node.branch_rest()
-    if options.mode == 0:
-        node.search_backward()
+    node.search_backward()
 
 
 @helper
 def narrowest_first(node: Node) -> Words:
-    """The candidate rows in the low 32 bits, by ascending number of free neighbours."""
-    free, order, index = node.free_degrees(ROWS), node.scratch(node.count(ROWS)), 0
+    """The candidate rows in the low 32 bits, by ascending number of clean neighbours."""
+    clean, order, index = node.clean_degrees(ROWS), node.scratch(node.count(ROWS)), 0
     for row in node.candidates(ROWS):
-        order[index] = (free[row] << 32) | row
+        order[index] = (clean[row] << 32) | row
         index += 1
     sort(order, index)
     return order

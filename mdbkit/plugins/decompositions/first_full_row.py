@@ -1,7 +1,13 @@
 """The row search's decomposition."""
 
 from mdbkit.plugins.decompositions.ordering import list_first_row
-from mdbkit.sdk import COLS, ROWS, Subproblem, decomposition, helper
+from mdbkit.plugins.decompositions.overlap import (
+    columns_reaching,
+    most_rows,
+    narrowest,
+    tally_overlaps,
+)
+from mdbkit.sdk import COLS, ROWS, Subproblem, decomposition, helper, items
 
 
 @decomposition("first-full-row", keeps="maximal")
@@ -12,34 +18,40 @@ def first_full_row(sub: Subproblem) -> None:
     The rows before it stay candidates, but flagged. With k rows or fewer, the root is simply the
     first row.
     """
+    if sub.min_size(ROWS) <= sub.k:
+        list_first_row(sub, 0, sub.root)
+    else:
+        list_first_full_row(sub)
+
+
+@helper
+def list_first_full_row(sub: Subproblem) -> None:
     graph, root, k = sub.graph, sub.root, sub.k
-    if sub.min_size(ROWS) <= k:
-        list_first_row(sub, 0, root)
+    most = min(sub.max_size(ROWS), root + 1 + k, graph.count(ROWS))
+    if most < sub.min_size(ROWS):
         return
-    most = min(sub.max_size(ROWS), root + 1 + k)
-    width = max(sub.min_size(COLS), sub.best // most + 1)
-    if most < sub.min_size(ROWS) or graph.degree(ROWS, root) < width:
+    # The other full rows come later and share the block's whole width; most roots lack them.
+    width = narrowest(sub, most)
+    count = columns_reaching(sub, sub.min_size(ROWS) - k, root + 1)
+    if count < width:
         return
-    for col in graph.neighbours(ROWS, root):
-        sub.tally_neighbours(COLS, col, 0, root)
-    most = _most_rows(sub, most)
+    tally_overlaps(sub, count, 0, root, width)
+    most = most_rows(sub, most, 0, k)
     if most < sub.min_size(ROWS):
         return
 
-    shared = max(sub.min_size(COLS), sub.best // most + 1) - k
+    shared = narrowest(sub, most) - k
     sub.choose(ROWS, root)
+    for col in items(sub.scratch(COLS), 0, count):
+        sub.add(COLS, col)
     if k:
-        end = _first_row_below(sub, shared)
-        for col in graph.neighbours(ROWS, root):
-            sub.tally_neighbours(COLS, col, root + 1, end)
+        tally_overlaps(sub, count, 0, _first_row_below(sub, shared), shared)
     for row in sub.tallied(ROWS):
         if sub.tally(ROWS, row) >= shared:
             _add_row(sub, row)
     if shared <= 0:
         for row in range(graph.count(ROWS)):
             _add_row(sub, row)
-    for col in graph.neighbours(ROWS, root):
-        sub.add(COLS, col)
 
 
 @helper
@@ -48,33 +60,6 @@ def _add_row(sub: Subproblem, row: int) -> None:
         sub.add(ROWS, row)
     else:
         sub.add_flagged(ROWS, row)
-
-
-@helper
-def _most_rows(sub: Subproblem, most: int) -> int:
-    """The most rows of a better block: all but k are full, so they share its whole width."""
-    having = sub.scratch(ROWS)  # having[a]: the later rows that are wide enough from a rows on.
-    most = min(most, sub.graph.count(ROWS))
-    least_width = max(sub.min_size(COLS), sub.best // most + 1)
-    wide = 0
-    for row in sub.tallied(ROWS):
-        wide += sub.tally(ROWS, row) >= least_width
-    most = min(most, wide + 1 + sub.k)
-    if most < sub.min_size(ROWS):
-        return most
-    for rows in range(most + 1):
-        having[rows] = 0
-    for row in sub.tallied(ROWS):
-        if sub.tally(ROWS, row) >= least_width:
-            rows = sub.best // sub.tally(ROWS, row) + 1
-            if rows <= most:
-                having[rows] += 1
-    found, full = 0, 1
-    for rows in range(most + 1):
-        full += having[rows]
-        if full + sub.k >= rows and rows * sub.graph.degree(ROWS, sub.root) > sub.best:
-            found = rows
-    return found
 
 
 @helper

@@ -31,7 +31,7 @@ def core(stage: Stage) -> Keep:
     near = int(degrees[COLS][alive[COLS]].sum() < degrees[ROWS][alive[ROWS]].sum())
     listed = alive[near].astype(np.int32)
     tallies = np.zeros(graph.count(1 - near), np.int32)
-    count = _peel(
+    count = peel(
         graph, near, listed, len(listed), needs[near], needs[1 - near], tallies, stage.stop
     )
     masks = [np.zeros(graph.count(near), bool), tallies >= needs[1 - near]]
@@ -40,7 +40,7 @@ def core(stage: Stage) -> Keep:
 
 
 @kernel
-def _peel(
+def peel(
     graph: SparseGraph, side: int, listed: Ids, count: int, need: int, far_need: int,
     tallies: Ids, stop: Words,
 ) -> int:  # fmt: skip

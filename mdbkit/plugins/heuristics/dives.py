@@ -28,7 +28,9 @@ class DiveOptions(Options):
     )
 
 
-_LEAST_WORK = 100_000
+_LEAST_WORK = 50_000
+_CALL_WORK = 5_000
+"""What entering a kernel from Python costs, in edge visits."""
 _MOST_POLISHES = 6
 
 
@@ -45,12 +47,15 @@ def dives(stage: Stage, options: DiveOptions) -> Iterator[tuple[np.ndarray, np.n
         widths = (stage.min_size[1 - side], stage.max_size[1 - side])
         seen = set()
         for root in _roots(stage, side, options.roots):
-            if stage.stopped or work[0] > max(_LEAST_WORK, options.effort * graph.edges):
+            if stage.stopped or work[0] > max(_LEAST_WORK, options.effort * graph.edges) * (
+                1 + stage.k / 2
+            ):
                 break
             size = _dive(
                 graph, side, root, stage.k, *sizes, *widths, rows, cols, tallies, touched, work,
                 stage.stop,
             )  # fmt: skip
+            work[0] += _CALL_WORK
             start = frozenset(rows[:size].tolist())
             if size and start not in seen:
                 seen.add(start)
@@ -63,9 +68,11 @@ def _roots(stage: Stage, side: int, most: int) -> list[int]:
     pool = np.arange(stage.graph.count(side))
     if len(stage.required[1 - side]):
         pool = stage.graph.neighbours(1 - side, stage.required[1 - side][0])
-    elif len(pool) > most:
-        pool = np.flatnonzero(stage.degrees(side) >= stage.shapes.largest(1 - side, most) - stage.k)
-    return pool[np.argsort(-stage.degrees(side)[pool], kind="stable")[:most]].tolist()
+    degrees = stage.degrees(side)[pool]
+    if len(pool) > most:
+        highest = np.argpartition(-degrees, most)[:most]
+        pool, degrees = pool[highest], degrees[highest]
+    return pool[np.lexsort((pool, -degrees))].tolist()
 
 
 def _polish(
@@ -79,6 +86,7 @@ def _polish(
         count = _complete(
             stage.graph, side, own, len(own), stage.k, limit, picked, tallies, touched, work
         )
+        work[0] += _CALL_WORK
         far = picked[:count].copy()
         if count < stage.min_size[1 - side] or count * len(own) <= edges:
             return

@@ -1,20 +1,38 @@
 """The core reduction, inside a node."""
 
-from mdbkit.sdk import Node, node_reduction
+from pydantic import Field
+
+from mdbkit.sdk import COLS, ROWS, Node, Options, helper, node_reduction
 
 
-@node_reduction("degree", keeps="maximal")
-def degree(node: Node) -> None:
+class DegreeOptions(Options):
+    rows: bool = Field(True, description="Filter the rows too, not only the columns.")
+
+
+@node_reduction("degree", options=DegreeOptions, keeps="maximal")
+def degree(node: Node, options: DegreeOptions) -> None:
     """Drop the candidates with too few neighbours to reach the other side's minimum.
 
     The other side must still gain some candidates. Each that a vertex is not adjacent to is a
-    miss, on top of the chosen vertices that it misses.
+    miss, on top of the chosen vertices that it misses. A vertex that must miss something but can
+    afford to is flagged.
     """
-    for side in (1, 0):
-        wanted = node.min_size(1 - side) - node.size(1 - side)
-        if wanted > 0:
-            degrees = node.degrees(side)
-            for misses in range(max(0, node.budget - wanted + 1), node.budget + 1):
-                for vertex in node.candidates_missing(side, misses):
-                    if misses + wanted - degrees[vertex] > node.budget:
-                        node.drop(side, vertex)
+    _filter(node, COLS)
+    if options.rows:
+        _filter(node, ROWS)
+
+
+@helper
+def _filter(node: Node, side: int) -> None:
+    wanted = node.min_size(1 - side) - node.size(1 - side)
+    if wanted <= 0:
+        return
+    for spare in range(min(node.budget + 1, wanted)):
+        weak = node.weak_bits(side, wanted - spare)
+        if spare == 0 and node.budget:
+            node.flag_all(side, weak)
+        if spare < node.budget:
+            cheaper = node.candidate_bits(side, node.budget - spare - 1)
+            for word in range(node.words(side)):
+                weak[word] &= ~cheaper[word]
+        node.drop_all(side, weak)

@@ -1,0 +1,33 @@
+"""The row count's mirror image."""
+
+from mdbkit.sdk import COLS, NO_BOUND, ROWS, Node, bound, count_and, helper
+
+
+@bound("column-count")
+def column_count(node: Node) -> int:
+    """A better block with a rows needs above best / a columns, all but the budget of them full.
+
+    A full column is free, and adjacent to every row that is still to come. This trims the number
+    of rows from both ends until a count passes.
+    """
+    low, high = node.min_size(ROWS), node.max_size(ROWS)
+    while low <= high:
+        widest = _widest(node, low)
+        if widest < node.min_size(COLS):
+            return -1
+        if low * widest > node.best:
+            break
+        low = node.best // widest + 1  # More rows only make it narrower.
+    while high > low and _widest(node, high) < max(node.min_size(COLS), node.best // high + 1):
+        high -= 1
+    node.narrow(ROWS, low, high)
+    node.narrow(COLS, node.best // high + 1, node.max_size(COLS))
+    return NO_BOUND
+
+
+@helper
+def _widest(node: Node, rows: int) -> int:
+    weak = node.weak_bits(COLS, rows - node.size(ROWS))
+    short = count_and(weak, node.candidate_bits(COLS, 0), node.words(COLS))
+    full = node.count_within(COLS, 0) - short
+    return min(node.max_size(COLS), node.size(COLS) + full + node.budget)
