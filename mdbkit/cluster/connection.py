@@ -17,6 +17,7 @@ from mdbkit.core.pipeline import Pipeline
 from mdbkit.core.problem import Problem
 
 log = logging.getLogger("mdbkit")
+_DASK_LOG = logging.getLogger("distributed.client")
 
 _CLOSING_TIME = 0.3
 
@@ -42,12 +43,19 @@ def open_cluster(
         raise ConfigError(f"The Dask client is not connected: its status is '{client.status}'.")
     workers = Workers(client, parcel)
 
+    def is_connected(_record: logging.LogRecord) -> bool:
+        return bool(client.status == "running")
+
+    if client is not remote:  # The run reports a lost scheduler itself, and without tracebacks.
+        _DASK_LOG.addFilter(is_connected)
+
     def leave() -> None:
         with suppress(Exception):
             workers.close()
         if client is not remote:
             with suppress(Exception):
                 client.close()
+            _DASK_LOG.removeFilter(is_connected)
 
     try:
         yield Cluster(workers)

@@ -3,6 +3,7 @@
 import itertools
 import json
 import sys
+import threading
 from dataclasses import replace
 from pathlib import Path
 
@@ -23,6 +24,7 @@ from mdbkit.verify import (
     replay,
 )
 from mdbkit.verify.block_table import BlockTable, mask_of
+from mdbkit.verify.conformance import presets
 from mdbkit.verify.conformance.contract import ContractPhase
 from mdbkit.verify.conformance.subject import Subject
 from mdbkit.verify.strategies import nodes
@@ -135,6 +137,7 @@ def test_a_fault_of_larger_graphs_shows_inside_a_preset(cli, plugin_file):
     run = cli("check", *flags, "--cases", 1200)
     assert run.code == 1
     assert "FAILS inside the preset" in run.out and "agrees with brute force" in run.out
+    assert "An audit of this case blames 'first-twenty'." in run.out
     assert cli("check", *flags, "--replay", "first-twenty.failure.json").code == 1
 
 
@@ -160,6 +163,25 @@ def test_a_crash_or_a_hang_is_named_and_saved(line, message, cli, plugin_file):
     for run in (cli("check", *flags), cli("check", *flags, "--replay", "fatal.failure.json")):
         assert run.code == 1
         assert "'fatal' FAILS" in run.out and message in run.out
+
+
+def test_a_run_that_is_merely_slow_is_skipped(monkeypatch):
+    monkeypatch.setitem(presets._LIMITS, "time_limit", 0)
+    phase = presets.PresetPhase(Subject.find("vertex", {}), "mdbp")
+    assert phase.judge(Case.from_matrix([[1, 1], [1, 0]], Problem(1, (2, 2)))) is None
+
+
+@forks
+def test_a_hang_inside_a_preset_is_not_taken_for_slowness(monkeypatch):
+    monkeypatch.setitem(presets._LIMITS, "time_limit", 0.05)
+
+    @sdk.heuristic("stuck")
+    def stuck(stage):
+        if threading.current_thread().name == "mdbkit":
+            threading.Event().wait()
+
+    failure = check_plugin(stuck, cases=200, patience=2).failure
+    assert failure.phase == "auto" and "it hung" in failure.fault.happened
 
 
 def test_a_schedule_without_end_is_caught():

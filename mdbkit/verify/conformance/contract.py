@@ -21,6 +21,7 @@ from mdbkit.verify.node_sampling import Draw, draw_block, draw_node, draw_round
 from mdbkit.verify.sampling import random_case
 
 _MOST_VERTICES = 15
+_USUAL_FIRST = 30
 _WHOLE_PROBLEM = ("heuristic", "schedule")
 _ACTS = {
     "heuristic": "proposed a valid block",
@@ -50,6 +51,8 @@ class ContractPhase:
         for number in itertools.count():
             most = min(3 + number // 10, 5 + number % 4)
             case = _cropped(sample_case(plugin, (seed, number), most))
+            if number < _USUAL_FIRST and not _is_usual(case):
+                continue
             table = self._table_of(_constrained(plugin, case, draw))
             case = table.case
             if plugin.kind in _WHOLE_PROBLEM:
@@ -80,7 +83,9 @@ class ContractPhase:
             if self.subject.plugin.kind in _WHOLE_PROBLEM:
                 problem = other.case.problem
                 other = replace(other, min_size=problem.min_size, max_size=problem.max_size)
-            if other.flaw() is None and other != node:
+                if other == node:
+                    continue
+            if other.flaw() is None and _is_usual(other.case) >= _is_usual(node.case):
                 yield other
 
     def _table_of(self, case: Case) -> BlockTable:
@@ -104,6 +109,11 @@ def sample_case(plugin: Plugin, seed: tuple[int, ...], max_side: int) -> Case:
         if plugin.objection(case.problem) is None:
             break
     return case
+
+
+def _is_usual(case: Case) -> bool:
+    """With minimums above k. A failure is easier to read there than on a block without edges."""
+    return min(case.problem.min_size) > case.problem.k
 
 
 def _constrained(plugin: Plugin, case: Case, draw: Draw) -> Case:

@@ -3,23 +3,31 @@
 from __future__ import annotations
 
 import itertools
+import threading
 from collections.abc import Iterator
+from contextlib import suppress
+from typing import Any
 
 from mdbkit.api import solve
 from mdbkit.core.config import Config
-from mdbkit.core.errors import ConfigError, PluginError
+from mdbkit.core.errors import ConfigError, MdbkitError, PluginError
+from mdbkit.core.native.pointers import JIT
 from mdbkit.core.pipeline import resolve
 from mdbkit.core.pipeline_config import SINGLE_KINDS, PipelineConfig, Step
 from mdbkit.core.registry import installed
+from mdbkit.core.result import Result
+from mdbkit.verify.auditing import audit
 from mdbkit.verify.case import Case
 from mdbkit.verify.conformance.contract import sample_case
 from mdbkit.verify.conformance.report import RAN
 from mdbkit.verify.conformance.subject import Fault, Outcome, Subject
-from mdbkit.verify.fuzzing import disagreement, simpler_cases
+from mdbkit.verify.fuzzing import disagreement, false_claim, simpler_cases
 from mdbkit.verify.scope import TooLargeError
 
 PRESETS = ("auto", "mdbp")
 _COUNTED_KINDS = ("graph_reduction", "bound", "node_reduction")
+_LIMITS: dict[str, Any] = {"threads": 1, "time_limit": 2.0 if JIT else None}
+"""With the JIT off there is no time limit, since a debugger may hold the run."""
 
 
 class PresetPhase:
@@ -48,27 +56,50 @@ class PresetPhase:
             yield sample_case(self.subject.plugin, (seed, number, stream), min(10, 4 + number // 4))
 
     def judge(self, case: Case) -> Outcome | None:
-        """None if the pipeline or brute force refuses the case."""
+        """None if the pipeline or brute force refuses the case, or if the search is too slow."""
         plugin, acted = self.subject.plugin, False
         for name, config in self._configs.items():
             expected = f"the preset {name}, with the plugin, agrees with brute force"
             try:
-                result = solve(
-                    case.graph, config=config, plugins=[plugin], threads=1, **case.kwargs
-                )
-                if result.stop_reason == "interrupt":
-                    raise KeyboardInterrupt
-                wrong = disagreement(case, result)
+                result = self._solve(case, config)
+                finished = result.status in ("optimal", "infeasible")
+                wrong = (disagreement if finished else false_claim)(case, result)
             except (ConfigError, TooLargeError):
                 return None
             except PluginError as error:
                 wrong = str(error)
             if wrong:
                 return Outcome(True, Fault(expected, wrong))
+            if not finished:
+                return None
             stats = result.stats["plugins"][plugin.name]
             counted = plugin.kind in _COUNTED_KINDS
             acted |= bool(stats["pruned"] + stats["removed"] if counted else stats["calls"])
         return Outcome(acted)
+
+    def hint(self, case: Case) -> str:
+        """The fault of a whole run may lie with another plugin of the preset."""
+        plugin, culprits = self.subject.plugin, set()
+        for config in self._configs.values():
+            with suppress(MdbkitError):
+                settings = {"config": config, "plugins": [plugin], **_LIMITS, **case.kwargs}
+                culprits |= set(audit(case.graph, **settings).culprits)
+        names = ", ".join(f"'{name}'" for name in sorted(culprits))
+        return f"An audit of this case blames {names}." if culprits else ""
+
+    def _solve(self, case: Case, config: Config) -> Result:
+        before = set(threading.enumerate())
+        result = solve(
+            case.graph, config=config, plugins=[self.subject.plugin], **_LIMITS, **case.kwargs
+        )
+        if result.stop_reason in ("interrupt", "terminated"):
+            raise KeyboardInterrupt
+        if result.stop_reason == "time_limit":
+            # A slow search ends when asked. A plugin that hangs does not, and so hangs us too.
+            for thread in set(threading.enumerate()) - before:
+                if thread.name == "mdbkit":
+                    thread.join()
+        return result
 
     def simpler(self, case: Case) -> Iterator[Case]:
         return simpler_cases(case)

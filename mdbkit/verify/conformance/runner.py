@@ -177,7 +177,10 @@ def _search(
             break
         if found := fault_in(other):
             trial, fault, simpler = other, found, phase.simpler(other)
-    hint = _hint(phase, trial, seed, note) if isinstance(phase, ContractPhase) else ""
+    note((tally, trial))
+    hint = (
+        _hint(phase, trial, seed, note) if isinstance(phase, ContractPhase) else phase.hint(trial)
+    )
     return tally, Failure(phase.name, trial, fault, hint)
 
 
