@@ -159,7 +159,7 @@ def estimate(local: mdbkit.Result, grain: float, latency: float) -> None:
         sys.exit(f"One thread found {context.ledger.edges} edges, and two found {local.edges}.")
     sizes = surveyor.sizes or [0.0]
     print(
-        f"\nMeasured on one thread: {len(surveyor.sizes):,} units in {len(surveyor.rounds)} rounds, "
+        f"\nOn one thread: {len(surveyor.sizes):,} units in {len(surveyor.rounds)} rounds, "
         f"{sum(sizes):.2f} s in all (median {statistics.median(sizes) * 1000:.1f} ms, "
         f"largest {max(sizes) * 1000:.0f} ms); {serial:.2f} s outside the search; "
         f"{latency * 1000:.0f} ms for a task's round trip."

@@ -5,14 +5,12 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import ExitStack
 from os import PathLike
-from pathlib import Path
 from typing import Any
 
 from mdbkit.core.config import Config
 from mdbkit.core.errors import ConfigError
 from mdbkit.core.graph import Graph
 from mdbkit.core.pipeline import compose, resolve
-from mdbkit.core.plugin import Plugin
 from mdbkit.core.problem import Problem
 from mdbkit.core.progress import Progress
 from mdbkit.core.registry import Registry, installed
@@ -24,7 +22,7 @@ from mdbkit.core.run.driver import Driver
 from mdbkit.core.run.monitor import Monitor
 from mdbkit.core.run.threads import ThreadExecutor
 from mdbkit.core.run.warm import Labelled, usable_blocks
-from mdbkit.io import as_graph, read_graph
+from mdbkit.io.arguments import as_config, load_graph, plugin_list
 
 ORACLE_PRESET = "cpsat"
 
@@ -59,7 +57,7 @@ def solve(
     file. `client` (a `distributed.Client`) or `scheduler=ADDRESS` searches on a Dask cluster;
     `client` wins over the address.
     """
-    config = _as_config(config).updated(
+    config = as_config(config).updated(
         k=k,
         theta=theta,
         min_left=min_left,
@@ -72,22 +70,24 @@ def solve(
         **settings,
     )
     config.problem.limits()
-    extras = [plugins] if isinstance(plugins, Plugin | str | Path) else list(plugins)
+    extras = plugin_list(plugins)
+    registry = installed().extended(extras)
     if config.preset == ORACLE_PRESET:
         from mdbkit.verify.oracle import solve_config
 
+        if registry.extras:
+            raise ConfigError(f"The preset '{ORACLE_PRESET}' runs no plugin. Use another preset.")
         if client is not None or warm_start is not None:
             raise ConfigError(
                 f"The preset '{ORACLE_PRESET}' does not support warm_start or a cluster. "
                 "Use another preset."
             )
-        return solve_config(_load(graph, config, extras), config)
+        return solve_config(load_graph(graph, config, extras), config)
 
-    registry = installed().extended(extras)
     if graph is None or isinstance(graph, str | PathLike):
         resolve(compose(config, registry), None, registry)  # Report a typo before a long read.
     earlier = _earlier_blocks(warm_start if isinstance(warm_start, Result) else config)
-    graph = _load(graph, config, extras)
+    graph = load_graph(graph, config, extras)
     problem = config.problem.resolve(graph)
     warm = [] if earlier is None else usable_blocks(graph, problem, earlier)
     return _run(graph, problem, config, registry, warm, client, progress)
@@ -98,7 +98,7 @@ def solve_top(graph: Any = None, n: int | None = None, **settings: Any) -> Resul
 
     Takes the keywords of `solve`. With `disjoint=True` the blocks share no edge.
     """
-    config = _as_config(settings.pop("config", None)).updated(top=settings.pop("top", n))
+    config = as_config(settings.pop("config", None)).updated(top=settings.pop("top", n))
     if config.problem.top is None:
         raise ConfigError("solve_top needs n, the number of blocks.")
     return solve(graph, config=config, **settings)
@@ -166,21 +166,3 @@ def _earlier_blocks(source: Result | Config) -> list[Labelled] | None:
     saved = load_result(source.run.warm_start)
     blocks = saved.get("blocks") or [saved]
     return [(block["left"], block["right"]) for block in blocks if block["left"] or block["right"]]
-
-
-def _as_config(config: Any) -> Config:
-    if config is None:
-        return Config()
-    if isinstance(config, str | PathLike):
-        from mdbkit.io.config_file import load_config
-
-        return load_config(config)
-    return Config.parse(dict(config) if isinstance(config, Mapping) else config)
-
-
-def _load(graph: Any, config: Config, plugins: list[Any]) -> Graph:
-    if graph is not None and not isinstance(graph, str | PathLike):
-        return as_graph(graph)
-    if config.input.path is None:
-        raise ConfigError("No graph: pass one, or set `path` under [input].")
-    return read_graph(**config.input.model_dump(), plugins=plugins)

@@ -5,6 +5,7 @@ imported, and it keeps its heavy imports inside `run`, so that `--help` is quick
 """
 
 import argparse
+import gc
 import io
 import logging
 import os
@@ -37,6 +38,8 @@ COMMANDS = {
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command and return its exit code. Without `argv`, the process is taken to end here."""
+    if argv is None:
+        gc.set_threshold(100_000)  # Imports make many objects and little garbage.
     with _terminable() as terminations:
         code = _run(list(sys.argv[1:] if argv is None else argv))
     if code == 130 and terminations:
@@ -48,6 +51,8 @@ def main(argv: Sequence[str] | None = None) -> int:
             with suppress(OSError, ValueError):
                 stream.flush()
         os._exit(code)
+    if argv is None:
+        gc.freeze()  # Spares the interpreter a last sweep over them.
     return code
 
 

@@ -6,11 +6,9 @@ import argparse
 from typing import TYPE_CHECKING
 
 from mdbkit.cli.input_options import add_input_options, input_settings
-from mdbkit.core.errors import ConfigError
 
 if TYPE_CHECKING:
     from mdbkit.core.config import Config
-    from mdbkit.core.graph import Graph
 
 
 def add_problem_options(parser: argparse.ArgumentParser) -> None:
@@ -57,11 +55,3 @@ def config_from(args: argparse.Namespace) -> Config:
     keys = ["preset", *ProblemConfig.model_fields, *LimitsConfig.model_fields]
     flags = {key: getattr(args, key, None) for key in (*keys, *RunConfig.model_fields)}
     return config.updated(path=getattr(args, "file", None), **input_settings(args), **flags)
-
-
-def graph_from(config: Config) -> Graph:
-    from mdbkit.io import read_graph
-
-    if config.input.path is None:
-        raise ConfigError("No graph: give FILE, or `path` under [input].")
-    return read_graph(**config.input.model_dump())

@@ -3,7 +3,7 @@
 import argparse
 import json
 
-from mdbkit.cli.options import add_problem_options, config_from, graph_from
+from mdbkit.cli.options import add_plugin_option, add_problem_options, config_from
 
 EXIT_CODES = {"valid": 0, "proved": 0, "false": 1, "inconclusive": 3}
 JSON_VERSION = 1
@@ -17,6 +17,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", help="the graph")
     parser.add_argument("result", metavar="RESULT.json", help="what `solve` saved or printed")
     add_problem_options(parser)
+    add_plugin_option(parser)
     parser.add_argument("--top", type=int, metavar="N", help="the result lists the N best blocks")
     parser.add_argument(
         "--disjoint", action="store_true", default=None, help="the result lists disjoint blocks"
@@ -34,6 +35,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     from dataclasses import asdict
 
+    from mdbkit.io.arguments import load_graph
     from mdbkit.io.results import load_result
     from mdbkit.verify.checker import saved_config, verify_document
 
@@ -42,6 +44,6 @@ def run(args: argparse.Namespace) -> int:
     tables = (given.input, given.problem, given.limits)
     settings = {k: v for table in tables for k, v in table.model_dump(exclude_unset=True).items()}
     config = saved_config(document).updated(**settings)
-    verdict = verify_document(graph_from(config), document, config, args.optimal)
+    verdict = verify_document(load_graph(None, config, args.plugin), document, config, args.optimal)
     print(json.dumps({"version": JSON_VERSION, **asdict(verdict)}) if args.json else verdict)
     return EXIT_CODES[verdict.status]

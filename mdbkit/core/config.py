@@ -127,7 +127,7 @@ class Config(Settings):
     problem: ProblemConfig = Field(default_factory=ProblemConfig)
     limits: LimitsConfig = Field(default_factory=LimitsConfig)
     run: RunConfig = Field(default_factory=RunConfig)
-    pipeline: PipelineConfig = Field(default_factory=PipelineConfig)  # type: ignore[arg-type]
+    pipeline: PipelineConfig = Field(default_factory=PipelineConfig)
     grid: GridConfig | None = None
 
     @classmethod

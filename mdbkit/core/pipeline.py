@@ -10,6 +10,7 @@ from typing import Any
 
 from mdbkit.core.config import Config
 from mdbkit.core.errors import ConfigError, PluginError, PluginLoadError
+from mdbkit.core.native.background import compiling
 from mdbkit.core.native.kernel import Kernel
 from mdbkit.core.pipeline_config import KIND_KEYS, SINGLE_KINDS, PipelineConfig, Step
 from mdbkit.core.plugin import Options, Plugin
@@ -62,11 +63,13 @@ class Pipeline:
 
     def load(self) -> None:
         """Compile, or read from the cache, all the machine code that a run can need."""
-        self.rules  # noqa: B018
-        for use in self.uses:
-            for kernel in use.plugin.function.__globals__.values():
-                if isinstance(kernel, Kernel):
-                    _load_for(use.plugin, kernel)
+        assert isinstance(engine.search, Kernel)
+        with compiling(engine.search):
+            self.rules  # noqa: B018
+            for use in self.uses:
+                for kernel in use.plugin.function.__globals__.values():
+                    if isinstance(kernel, Kernel):
+                        _load_for(use.plugin, kernel)
         shared = (engine.search, convert.export_node, blocks.count_missing, blocks.can_grow)
         for kernel in (*shared, *restrict.KERNELS):
             assert isinstance(kernel, Kernel)

@@ -26,9 +26,9 @@ class Step(Settings):
     """One plugin in a pipeline. A bare name stands for a step with default options."""
 
     name: str
-    options: dict[str, Any] = Field({}, description="Checked by the plugin's own model.")
+    options: dict[str, Any] = Field(default={}, description="Checked by the plugin's own model.")
     optional: bool = Field(
-        False,
+        default=False,
         description="Leave the plugin out, rather than refuse the run, where it is not exact.",
     )
 
@@ -56,7 +56,9 @@ class PipelineConfig(Settings):
     decomposition: Step | None = None
     bounds: list[Step] | None = None
     node_reductions: list[Step] | None = None
-    branchings: list[Step] | None = Field(None, description="Tried in order until one branches.")
+    branchings: list[Step] | None = Field(
+        default=None, description="Tried in order until one branches."
+    )
 
     def steps(self, kind: str) -> list[Step]:
         value = getattr(self, KIND_KEYS[kind])

@@ -6,7 +6,9 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from mdbkit.core.hookspecs import hookimpl
+import pluggy
+
+hookimpl = pluggy.HookimplMarker("mdbkit")  # As in mdbkit.sdk, which would load Numba for readers.
 
 
 @hookimpl

@@ -14,11 +14,12 @@ from mdbkit.core.graph import LEFT
 from mdbkit.core.pipeline import resolve
 from mdbkit.core.registry import installed
 from mdbkit.core.result import Block, Result
+from mdbkit.io.arguments import load_graph, plugin_list
 from mdbkit.verify.block_table import BlockTable, mask_of
 from mdbkit.verify.brute import brute_force, maximal_blocks
 from mdbkit.verify.case import Case
 from mdbkit.verify.fuzzing import disagreement, false_claim
-from mdbkit.verify.run_settings import graph_of, plain_config, plugin_list
+from mdbkit.verify.run_settings import plain_config
 from mdbkit.verify.tracing import Finding, Tracer
 
 VERSION = 1
@@ -93,7 +94,7 @@ def audit(
     if config.problem.disjoint:
         raise ConfigError("An audit follows one search, and `disjoint` runs several.")
     config.problem.limits()
-    loaded = graph_of(graph, config, extras)
+    loaded = load_graph(graph, config, extras)
     case = Case(loaded, config.problem.resolve(loaded))
     pipeline = resolve(config.pipeline, case.problem, installed().extended(extras))
     blocks = _answers(case)

@@ -17,7 +17,8 @@ from mdbkit.core.pipeline_config import KIND_KEYS, PipelineConfig, Step
 from mdbkit.core.registry import installed
 from mdbkit.core.result import Result
 from mdbkit.core.text import aligned
-from mdbkit.verify.run_settings import graph_of, plain_config, plugin_list
+from mdbkit.io.arguments import load_graph, plugin_list
+from mdbkit.verify.run_settings import plain_config
 
 VERSION = 1
 
@@ -93,7 +94,7 @@ def compare(
     registry = installed().extended(extras)
     whole = {name: written_out(own, extras) for name, own in configs.items()}
     first = next(iter(configs))
-    graph = graph_of(graph, configs[first], extras)
+    graph = load_graph(graph, configs[first], extras)
     problem, runs = configs[first].problem.resolve(graph), {}
     for name, own in whole.items():
         same_list = own.problem.disjoint == configs[first].problem.disjoint
@@ -107,7 +108,8 @@ def compare(
             runs |= {f"{name} without {x}": cut for x, cut in _ablations(own, before, dropped)}
     comparison = Comparison()
     for name, own in runs.items():
-        comparison.results[name] = solve(graph, config=own, plugins=extras)
+        handed = () if own.preset == ORACLE_PRESET else extras
+        comparison.results[name] = solve(graph, config=own, plugins=handed)
         if comparison.interrupted:
             break
     if comparison.conflicts:

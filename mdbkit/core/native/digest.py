@@ -29,11 +29,14 @@ def digest(function: Callable[..., Any], structs: Iterable[type[Struct]], extra:
     while pending:
         item = pending.pop()
         item = getattr(item, "py_func", item)
+        describe: Callable[[Any], tuple[str, list[Any]]] = _describe
         if inspect.isfunction(item) or inspect.isclass(item):
             if id(item) in seen or _is_versioned(item.__module__):
                 continue
             seen[id(item)] = item
-        text, reached = _describe(item)
+            if (item.__module__ or "").startswith("mdbkit.core."):
+                describe = _describe_once
+        text, reached = describe(item)
         hashed.update(text.encode() + b"\0")
         pending.extend(reached)
     return hashed.hexdigest()[:32]
@@ -63,6 +66,10 @@ def _describe(item: Any) -> tuple[str, list[Any]]:
         return repr(item), []
     inner = getattr(item, "__wrapped__", None)
     return type(item).__qualname__ + getattr(item, "__name__", ""), [inner] if inner else []
+
+
+_describe_once = cache(_describe)
+"""For the core, which most kernels reach and nobody rebinds."""
 
 
 def _through_modules(values: list[Any], names: tuple[str, ...], seen: set[str]) -> Iterator[Any]:

@@ -16,7 +16,7 @@ from numba.extending import register_jitable
 
 from mdbkit.core.native import store
 from mdbkit.core.native.digest import digest
-from mdbkit.core.native.pointers import JIT
+from mdbkit.core.native.pointers import INNER, JIT
 from mdbkit.core.native.struct import StructType, converter, numba_type
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -27,7 +27,7 @@ _LOCK = threading.RLock()
 
 def helper(function: F) -> F:
     """Let compiled code call this function. Python still calls it as it is."""
-    return register_jitable(function)
+    return register_jitable(**INNER)(function)
 
 
 def kernel(function: F) -> F:
@@ -39,11 +39,18 @@ def kernel(function: F) -> F:
 
 
 class Kernel:
+    """Python calls it, unless it is `by_address`: then only compiled code may."""
+
     def __init__(
-        self, function: Callable[..., Any], arguments: Sequence[Any] = (), result: Any = None
+        self,
+        function: Callable[..., Any],
+        arguments: Sequence[Any] = (),
+        result: Any = None,
+        by_address: bool = False,
     ) -> None:
         self.function: Any = function
         self._declared = (tuple(arguments), result)
+        self._options = INNER if by_address else {"nogil": True, "no_cfunc_wrapper": True}
         self.__doc__ = function.__doc__
 
     @cached_property
@@ -55,15 +62,27 @@ class Kernel:
         return tuple(map(numba_type, hints.values())), result
 
     @cached_property
-    def compiled(self) -> Any:
-        """Numba's compile result, from memory, from disk or made now."""
+    def _key(self) -> str:
         arguments, result = self._signature
         structs = [kind.python_class for kind in arguments if isinstance(kind, StructType)]
-        key = digest(self.function, structs, f"{arguments} {result}")
+        return digest(self.function, structs, f"{arguments} {result} {self._options}")
+
+    @cached_property
+    def compiled(self) -> Any:
+        """Numba's compile result, from memory, from disk or made now."""
         with _LOCK, global_compiler_lock:
-            if key not in _LOADED:
-                _LOADED[key] = store.load(key) or self._compile(key)
-            return _LOADED[key]
+            if not self.is_ready():
+                _LOADED[self._key] = self._compile(self._key)
+            return _LOADED[self._key]
+
+    def is_ready(self) -> bool:
+        """Whether it needs no compiling. If it is on disk, this loads it."""
+        if not JIT or self._key in _LOADED:
+            return True
+        with _LOCK, global_compiler_lock:
+            if self._key not in _LOADED and (found := store.load(self._key)):
+                _LOADED[self._key] = found
+            return self._key in _LOADED
 
     def load(self) -> None:
         if JIT:
@@ -93,7 +112,7 @@ class Kernel:
         # Machine code is linked by name, so two versions of a function must not share one.
         function.__qualname__ = f"{source.__name__}_{key}"
         arguments, result = self._signature
-        dispatcher = njit(nogil=True, no_cfunc_wrapper=True)(function)
+        dispatcher = njit(**self._options)(function)
         dispatcher.compile(result(*arguments))
         compiled = dispatcher.overloads[arguments]
         store.save(key, compiled)

@@ -13,6 +13,9 @@ from numba.extending import NativeValue, models, register_model, unbox
 from numpy.typing import NDArray
 
 JIT = not config.DISABLE_JIT
+INNER = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+"""Numba's options for code that only compiled code calls. It compiles a helper again for each set
+of options among its callers, and each wrapper is another copy to optimise."""
 
 Words = NDArray[np.int64]
 Ids = NDArray[np.int32]

@@ -9,6 +9,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+from llvmlite.binding import parse_assembly
 from numba.core.compiler import CompileResult
 from numba.core.registry import cpu_target
 from numba.core.runtime import rtsys
@@ -47,11 +48,20 @@ def save(key: str, compiled: Any) -> None:
         with contextlib.suppress(Exception):
             folder.mkdir(mode=0o700, parents=True, exist_ok=True)
             if _is_trusted(folder):
-                payload = dumps(compiled._reduce())
+                payload = dumps(_reduced(compiled))
                 with tempfile.NamedTemporaryFile(dir=folder, delete=False) as file:
                     file.write(hashlib.sha256(payload).digest() + payload)
                 os.replace(file.name, folder / f"{key}.kernel")
                 return
+
+
+def _reduced(compiled: Any) -> tuple[Any, ...]:
+    """Numba stores the IR too, for inlining, and parses it on loading. We keep only its names."""
+    (name, kind, (machine_code, _)), *rest = compiled._reduce()
+    entries = compiled.fndesc.llvm_func_name, compiled.fndesc.llvm_cpython_wrapper_name
+    defined = {function.name for function in compiled.library.get_defined_functions()}
+    stubs = (f'define void @"{entry}"() {{ ret void }}' for entry in entries if entry in defined)
+    return (name, kind, (machine_code, parse_assembly("\n".join(stubs)).as_bitcode())), *rest
 
 
 def _user() -> int:

@@ -26,6 +26,7 @@ from numba.extending import (
 
 from mdbkit.core.native.pointers import (
     I64,
+    INNER,
     JIT,
     AddressModel,
     AddressType,
@@ -88,9 +89,9 @@ class Struct:
         cls.layout = {key: (slot, numba_type(fields[key])) for slot, key in enumerate(fields)}
         for key, member in list(vars(cls).items()):
             if isinstance(member, property):
-                overload_attribute(own_type, key)(_implemented_by(member.fget))
+                overload_attribute(own_type, key, jit_options=INNER)(_implemented_by(member.fget))
             elif inspect.isfunction(member) and not key.startswith("__"):
-                overload_method(own_type, key)(_implemented_by(member))
+                overload_method(own_type, key, jit_options=INNER)(_implemented_by(member))
         for key, (slot, kind) in cls.layout.items():
             setattr(cls, key, _field(slot, kind) if JIT else 0)
 

@@ -27,7 +27,7 @@ SETS_BEFORE_LEVELS = 3
 TAKE_FULL, REST = 2, -1
 """A move is `4 * vertex + side`, plus TAKE_FULL for a full vertex; or REST."""
 
-_DEGREES, _FREE_DEGREES, _CLEAN_DEGREES, _PLANES = 1, 2, 4, 8
+DEGREES, FREE_DEGREES, CLEAN_DEGREES, _PLANES = 1, 2, 4, 8
 
 
 class Side(Struct):
@@ -187,10 +187,10 @@ class Node(Struct):
     def degrees(self, side: int) -> Words:
         """`degree` by vertex number."""
         own = self._sides[side]
-        if not own.known & _DEGREES:
+        if not own.known & DEGREES:
             far = self._sides[1 - side]
             _count_neighbours(self, side, level(far, self.budget), far.words, own.degrees)
-            own.known |= _DEGREES
+            own.known |= DEGREES
         return own.degrees
 
     def free_degrees(self, side: int) -> Words:
@@ -198,15 +198,15 @@ class Node(Struct):
         own, far = self._sides[side], self._sides[1 - side]
         if self.budget == 0 or own.size == 0:
             return self.degrees(side)
-        if not own.known & _FREE_DEGREES:
+        if not own.known & FREE_DEGREES:
             _count_neighbours(self, side, far.levels, far.words, own.free_degrees)
-            own.known |= _FREE_DEGREES
+            own.known |= FREE_DEGREES
         return own.free_degrees
 
     def clean_degrees(self, side: int) -> Words:
         """By vertex number, the neighbours among the candidates that `count_clean` counts."""
         own, far = self._sides[side], self._sides[1 - side]
-        if not own.known & _CLEAN_DEGREES:
+        if not own.known & CLEAN_DEGREES:
             if count_and(far.levels, far.flagged, far.words) == 0:
                 return self.free_degrees(side)
             clean, used = self.scratch(far.words), 1
@@ -214,7 +214,7 @@ class Node(Struct):
                 clean[word] = far.levels[word] & ~far.flagged[word]
                 used = word + 1 if clean[word] else used
             _count_neighbours(self, side, clean, words_for(64 * used), own.clean_degrees)
-            own.known |= _CLEAN_DEGREES
+            own.known |= CLEAN_DEGREES
         return own.clean_degrees
 
     def weak_bits(self, side: int, degree: int) -> Words:
@@ -222,7 +222,7 @@ class Node(Struct):
         own, far = self._sides[side], self._sides[1 - side]
         weak = self.scratch(own.words + 3)
         tally_pays = far.count <= MOST_TALLIED and far.count * (own.words + 3) <= 3 * own.count
-        by_tally = own.known & _PLANES or (tally_pays and not own.known & _DEGREES)
+        by_tally = own.known & _PLANES or (tally_pays and not own.known & DEGREES)
         if by_tally and degree <= MOST_TALLIED:
             tallied_below(_planes(self, side), own.words, max(0, degree), weak)
             candidates = level(own, self.budget)
@@ -262,7 +262,7 @@ class Node(Struct):
         own = self._sides[side]
         for word in range(own.words):
             own.flagged[word] |= bits[word] & own.levels[word]
-        self._sides[1 - side].known &= ~_CLEAN_DEGREES
+        self._sides[1 - side].known &= ~CLEAN_DEGREES
 
     def take(self, side: int, vertex: int) -> None:
         """Keep only the blocks with this vertex. Candidates that no longer fit are dropped."""

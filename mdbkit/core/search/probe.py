@@ -12,7 +12,7 @@ from mdbkit.core.native.kernel import Kernel, helper, kernel
 from mdbkit.core.native.pointers import Words, fresh
 from mdbkit.core.search import engine
 from mdbkit.core.search.convert import GONE, export_node, to_node
-from mdbkit.core.search.node import REST, Node, level
+from mdbkit.core.search.node import CLEAN_DEGREES, DEGREES, FREE_DEGREES, REST, Node, level
 from mdbkit.core.search.round_graph import RoundGraph
 from mdbkit.core.search.rule import Compiled
 from mdbkit.core.search.searcher import Searcher
@@ -30,7 +30,7 @@ _DAMAGES = (
     "it chose a vertex that was not a candidate",
     "the budget is not k less the missing pairs of S; `absorb` needs a vertex that misses nothing",
     "candidates' misses are miscounted; `absorb` needs a vertex that misses nothing",
-    "it wrote to the array of `degrees` or `free_degrees`, which other plugins read",
+    "it wrote to the array of `degrees` or one of its like, which other plugins read",
     "it took or dropped a vertex after branching on it",
 )
 
@@ -146,7 +146,8 @@ def _slack(node: Node) -> int:
     """A number that falls whenever the node is narrowed."""
     total = 0
     for side in range(2):
-        total += node.count(side) + node.max_size(side) - node.min_size(side)
+        total += node.count(side) + node.count_clean(side)
+        total += node.max_size(side) - node.min_size(side)
     return total
 
 
@@ -177,7 +178,7 @@ def _damage(work: Workspace, node: Node) -> int:
     if missing != 2 * (node.k - node.budget):
         return 3
     for side in range(2):
-        own, far = node._sides[side], node._sides[1 - side]
+        own = node._sides[side]
         if own.count != node.count_within(side, node.budget):
             return 1
         for vertex in node.candidates(side):
@@ -186,13 +187,24 @@ def _damage(work: Workspace, node: Node) -> int:
                     node.misses(side, vertex) <= misses
                 ):
                     return 4
-            free = count_and(node.neighbour_bits(side, vertex), far.levels, far.words)
-            if own.degrees_known and own.degrees[vertex] != node.degree(side, vertex):
-                return 5
-            if own.free_degrees_known and own.free_degrees[vertex] != free:
+            if _has_stale_degrees(node, side, vertex):
                 return 5
     for index in range(node._move_count):
         move = node._moves[index]
         if move != REST and not node.is_candidate(move & 1, move >> 2):
             return 6
     return 0
+
+
+@helper
+def _has_stale_degrees(node: Node, side: int, vertex: int) -> bool:
+    own, free, clean = node._sides[side], 0, 0
+    for other in node.candidates_missing(1 - side, 0):
+        if node.adjacent(side, vertex, other):
+            free += 1
+            clean += not node.is_flagged(1 - side, other)
+    return (
+        (own.known & DEGREES != 0 and own.degrees[vertex] != node.degree(side, vertex))
+        or (own.known & FREE_DEGREES != 0 and own.free_degrees[vertex] != free)
+        or (own.known & CLEAN_DEGREES != 0 and own.clean_degrees[vertex] != clean)
+    )

@@ -65,7 +65,7 @@ def _address(plugin: Plugin) -> int:
     arguments += [_options_struct(plugin).native] if plugin.options else []
     result = types.int64 if plugin.kind == "bound" else types.none
     try:
-        return Kernel(plugin.function, arguments, result).address
+        return Kernel(plugin.function, arguments, result, by_address=True).address
     except Exception as error:
         wanted = "an int" if plugin.kind == "bound" else "nothing"
         raise PluginLoadError(
@@ -76,7 +76,9 @@ def _address(plugin: Plugin) -> int:
 
 def _options_struct(plugin: Plugin) -> type[Struct]:
     assert plugin.options is not None
-    fields = tuple((key, field.annotation) for key, field in plugin.options.model_fields.items())
+    fields: Any = tuple(
+        (key, field.annotation) for key, field in plugin.options.model_fields.items()
+    )
     for key, annotation in fields:
         if annotation not in (int, float, bool):
             raise PluginLoadError(

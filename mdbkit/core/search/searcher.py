@@ -101,7 +101,7 @@ class Searcher:
         """Call a kernel that runs plugins, and name the plugin if it raises."""
         try:
             return function(self.work, *args)
-        except Exception as error:
+        except (Exception, SystemExit) as error:
             if self.work.running < 0:
                 raise
             name = self._rules[self.work.running].plugin.name

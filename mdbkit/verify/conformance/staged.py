@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
 from itertools import islice
 from typing import Any, TypeVar
 
@@ -10,10 +11,12 @@ import numpy as np
 
 from mdbkit.core.errors import PluginError
 from mdbkit.core.graph import LEFT, SIDE_NAMES
+from mdbkit.core.native.pointers import Ids
 from mdbkit.core.search.restrict import Keep
 from mdbkit.core.stage import Round, Stage
 from mdbkit.core.text import counted, visible
 from mdbkit.verify.block_table import BlockTable, Picks, describe_limits, mask_of, vertex_sets
+from mdbkit.verify.brute import maximal_blocks
 from mdbkit.verify.conformance.compiled import from_matrix
 from mdbkit.verify.conformance.subject import Fault, Outcome, Subject, raised, wanted
 from mdbkit.verify.node_case import NodeCase
@@ -50,6 +53,8 @@ class StagedContract:
         stage = Stage(
             graph, problem.k, node.min_size, node.max_size, (left, right), threads, _best=best
         )
+        if self._use.plugin.kind == "heuristic":
+            stage = stage.but(top=problem.top, known=lambda: _known(node))
         shared: list[np.ndarray] = [left, right, stage.stop, stage.degrees(0), stage.degrees(1)]
         for side in range(2):
             shared += [graph.sides[side].offsets, graph.sides[side].targets]
@@ -112,6 +117,12 @@ class StagedContract:
             expected = "the same graph on every call, since checkpoints and clusters rebuild it"
             return Outcome(True, Fault(expected, f"it kept another on {threads} threads than on 1"))
         return Outcome(not (rows.all() and cols.all() and np.array_equal(edges, matrix)))
+
+
+def _known(node: NodeCase) -> list[tuple[int, tuple[Ids, Ids]]]:
+    """A few maximal blocks, as earlier heuristics might have left them."""
+    blocks = maximal_blocks(node.case.graph, replace(node.case.problem, top=2))
+    return [(block.edges, block.ids) for block in blocks]
 
 
 def _listed(items: Any) -> list[Any]:

@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from os import PathLike
 from typing import Any
 
 from mdbkit.core.pipeline import Pipeline, Use
 from mdbkit.core.pipeline_config import PipelineConfig
 from mdbkit.core.plugin import SUBJECTS, Plugin
 from mdbkit.core.registry import installed
+from mdbkit.io.arguments import plugin_list
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,7 @@ class Subject:
         cls, plugin: Plugin | str, options: Mapping[str, Any] | None, sources: Iterable[Any] = ()
     ) -> Subject:
         """An object, or a name among the installed plugins and those of `sources`."""
-        extras = [sources] if isinstance(sources, str | PathLike | Plugin) else list(sources)
+        extras = plugin_list(sources)
         registry = installed().extended(extras if isinstance(plugin, str) else [*extras, plugin])
         found = registry.get("plugin", plugin if isinstance(plugin, str) else plugin.name)
         found.validate()

@@ -1,0 +1,38 @@
+"""The loose forms in which callers hand over a config, a graph and plugins."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from os import PathLike
+from typing import Any
+
+from mdbkit.core.config import Config
+from mdbkit.core.errors import ConfigError
+from mdbkit.core.graph import Graph
+from mdbkit.io import as_graph, read_graph
+
+
+def as_config(config: Any) -> Config:
+    """From None, a Config, a mapping or a file's path."""
+    if isinstance(config, str | PathLike):
+        from mdbkit.io.config_file import load_config
+
+        return load_config(config)
+    if config is None:
+        return Config()
+    return Config.parse(dict(config) if isinstance(config, Mapping) else config)
+
+
+def plugin_list(plugins: Any) -> list[Any]:
+    """From one plugin, module or path, or several."""
+    several = isinstance(plugins, Iterable) and not isinstance(plugins, str)
+    return list(plugins) if several else [] if plugins is None else [plugins]
+
+
+def load_graph(graph: Any, config: Config, plugins: Iterable[Any] = ()) -> Graph:
+    """The object as a Graph; for None or a path, the config's input."""
+    if graph is not None and not isinstance(graph, str | PathLike):
+        return as_graph(graph)
+    if config.input.path is None:
+        raise ConfigError("No graph: give one, or set `path` under [input].")
+    return read_graph(**config.input.model_dump(), plugins=plugins)
