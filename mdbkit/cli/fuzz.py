@@ -90,12 +90,12 @@ class _Subject:
 
     def judge(self, case: Case) -> str | None:
         """What went wrong, if anything. A problem that either party refuses is skipped."""
-        from mdbkit.api import solve
+        import mdbkit
         from mdbkit.verify import TooLargeError
         from mdbkit.verify.fuzzing import disagreement, false_claim
 
         try:
-            result = solve(case.graph, **case.kwargs, **self.settings)
+            result = mdbkit.solve(case.graph, **case.kwargs, **self.settings)
             if result.stop_reason in ("interrupt", "terminated"):
                 raise KeyboardInterrupt
             if result.stop_reason == "time_limit" and result.status in ("feasible", "unknown"):

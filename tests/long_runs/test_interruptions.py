@@ -66,7 +66,7 @@ class Meddler:
     def step(self, _kernel):
         """With the count of nodes as its signal, the engine pauses after each node."""
         work = self.searcher.work
-        work.signal = work._memory.words[work.layout["nodes"][0] :]
+        work.signal = work._memory.views[np.int64][work.layout["nodes"][0] :]
         for _ in range(self.rng.choice((0, 1, 1, 2, 5, 50))):
             work.nodes = 0
             status = engine.search(work)

@@ -21,7 +21,7 @@ MAY_IMPORT = {
     "generate": {"core", "io", "generate"},
     "verify": {"core", "io", "api", "verify"},
     "api": {"core", "io", "cluster", "verify"},
-    "cli": {"core", "io", "api", "verify", "generate", "cli"},
+    "cli": {"", "core", "io", "api", "verify", "generate", "cli"},  # "" is mdbkit itself.
 }
 
 
