@@ -70,7 +70,7 @@ class Pipeline:
                 for kernel in use.plugin.function.__globals__.values():
                     if isinstance(kernel, Kernel):
                         _load_for(use.plugin, kernel)
-        shared = (engine.search, convert.export_node, blocks.count_missing, blocks.can_grow)
+        shared = (engine.search, convert.export_node, blocks.measure)
         for kernel in (*shared, *restrict.KERNELS):
             assert isinstance(kernel, Kernel)
             kernel.load()

@@ -10,10 +10,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mdbkit.core.graph import Graph
-from mdbkit.core.native.pointers import Ids
 from mdbkit.core.problem import Problem
 from mdbkit.core.result import Block
-from mdbkit.core.search.blocks import can_grow, count_missing
+from mdbkit.core.search.blocks import INVALID, measure
 from mdbkit.core.search.sparse import view
 
 
@@ -33,18 +32,23 @@ class Ledger:
 
     def offer(self, left: ArrayLike, right: ArrayLike) -> bool:
         """Keep the block if it is among the best. False if it is not a valid block at all."""
-        ids = (np.array(left, np.int32, ndmin=1), np.array(right, np.int32, ndmin=1))
-        ids[0].sort()
-        ids[1].sort()
-        missing = self._missing(ids)
-        if missing is None:
-            return False
-        entry = (len(ids[0]) * len(ids[1]) - missing, ids[0].tobytes(), ids[1].tobytes())
-        if entry[0] <= self.threshold[0] or entry in self._held:
-            return True
-        if self._problem.top is None or self._is_maximal(ids, missing):
-            self._keep(entry)
-        return True
+        problem = self._problem
+        sides = (np.array(left, np.int32, ndmin=1), np.array(right, np.int32, ndmin=1))
+        open_sides = 0
+        for side, own in enumerate(sides):
+            if own.ndim != 1 or not problem.min_size[side] <= len(own) <= problem.max_size[side]:
+                return False
+            if problem.required[side] and not np.isin(problem.required[side], own).all():
+                return False
+            own.sort()
+            open_sides |= (len(own) < problem.max_size[side]) << side
+        lefts, rights = map(len, sides)
+        if problem.top is None or lefts * rights <= self.threshold[0]:
+            open_sides = 0
+        edges = measure(self._view, np.concatenate(sides), lefts, rights, problem.k, open_sides)
+        if edges >= 0:
+            self._keep((int(edges), sides[0].tobytes(), sides[1].tobytes()))
+        return edges != INVALID
 
     def blocks(self) -> list[Block]:
         """Best first."""
@@ -70,21 +74,3 @@ class Ledger:
             if len(self._heap) == room:
                 self.threshold[0] = self._heap[0][0]
         self._on_block(entry[0])
-
-    def _missing(self, ids: tuple[Ids, Ids]) -> int | None:
-        problem = self._problem
-        for side, own in enumerate(ids):
-            if own.ndim != 1 or not problem.min_size[side] <= len(own) <= problem.max_size[side]:
-                return None
-            if problem.required[side] and not np.isin(problem.required[side], own).all():
-                return None
-        missing = count_missing(self._view, ids[0], len(ids[0]), ids[1], len(ids[1]), problem.k)
-        return int(missing) if missing <= problem.k else None
-
-    def _is_maximal(self, ids: tuple[Ids, Ids], missing: int) -> bool:
-        budget = self._problem.k - missing
-        return not any(
-            len(own) < self._problem.max_size[side]
-            and can_grow(self._view, side, own, len(own), far, len(far), budget)
-            for side, (own, far) in enumerate((ids, ids[::-1]))
-        )

@@ -4,8 +4,27 @@ from __future__ import annotations
 
 from mdbkit.core.native.kernel import helper, kernel
 from mdbkit.core.native.loops import items
-from mdbkit.core.native.pointers import Ids
+from mdbkit.core.native.pointers import Ids, shift
 from mdbkit.core.search.sparse import SparseGraph
+
+INVALID, NOT_MAXIMAL = -1, -2
+
+
+@kernel
+def measure(graph: SparseGraph, ids: Ids, lefts: int, rights: int, k: int, open_sides: int) -> int:
+    """The edges of the block whose left ids, then right ids, are `ids`; or what is wrong with it.
+
+    `open_sides` has a bit for each side that must have no room for another vertex.
+    """
+    right = shift(ids, lefts)
+    budget = k - _count_missing(graph, ids, lefts, right, rights, k)
+    if budget < 0:
+        return INVALID
+    if (open_sides & 1 and _can_grow(graph, 0, ids, lefts, right, rights, budget)) or (
+        open_sides & 2 and _can_grow(graph, 1, right, rights, ids, lefts, budget)
+    ):
+        return NOT_MAXIMAL
+    return lefts * rights - (k - budget)
 
 
 @helper
@@ -29,8 +48,8 @@ def _is_ascending(ids: Ids, count: int, limit: int) -> bool:
     return previous < limit
 
 
-@kernel
-def count_missing(
+@helper
+def _count_missing(
     graph: SparseGraph, left: Ids, lefts: int, right: Ids, rights: int, k: int
 ) -> int:
     """The block's missing pairs; above k if there are more, or its ids are not distinct, sorted."""
@@ -58,8 +77,8 @@ def _contains(ids: Ids, count: int, wanted: int) -> bool:
     return low < count and ids[low] == wanted
 
 
-@kernel
-def can_grow(
+@helper
+def _can_grow(
     graph: SparseGraph, side: int, own: Ids, size: int, far: Ids, far_size: int, budget: int
 ) -> int:
     """Whether some vertex outside the sorted `own` misses at most `budget` of `far`.

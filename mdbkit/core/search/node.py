@@ -209,11 +209,8 @@ class Node(Struct):
         if not own.known & CLEAN_DEGREES:
             if count_and(far.levels, far.flagged, far.words) == 0:
                 return self.free_degrees(side)
-            clean, used = self.scratch(far.words), 1
-            for word in range(far.words):
-                clean[word] = far.levels[word] & ~far.flagged[word]
-                used = word + 1 if clean[word] else used
-            _count_neighbours(self, side, clean, words_for(64 * used), own.clean_degrees)
+            clean, words = self.clean_bits(1 - side)
+            _count_neighbours(self, side, clean, words, own.clean_degrees)
             own.known |= CLEAN_DEGREES
         return own.clean_degrees
 
@@ -337,6 +334,19 @@ class Node(Struct):
     def candidate_bits(self, side: int, misses: int) -> Words:
         """The candidates with at most `misses` misses, as a bitset to read."""
         return level(self._sides[side], min(misses, self.budget))
+
+    def clean_bits(self, side: int) -> tuple[Words, int]:
+        """The clean candidates as a bitset in scratch space, and a length that holds them all."""
+        own = self._sides[side]
+        clean, used = self.scratch(own.words), 1
+        for word in range(own.words):
+            clean[word] = own.levels[word] & ~own.flagged[word]
+            used = word + 1 if clean[word] else used
+        return clean, words_for(64 * used)
+
+    def passed_bits(self, side: int) -> Words:
+        """The passed vertices, as a bitset to read."""
+        return self._sides[side].passed
 
     def neighbour_bits(self, side: int, vertex: int) -> Words:
         """Its neighbours, as a bitset over the other side, to read."""

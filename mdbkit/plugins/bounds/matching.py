@@ -63,7 +63,9 @@ def _is_worth_it(node: Node, holes: float) -> bool:
     count, size = node.count(ROWS), node.size(ROWS)
     picked = min(max(count // 2, node.min_size(ROWS) - size), node.max_size(ROWS) - size)
     ways = 1 << min(picked, count - picked, 40)
-    return absent_pairs(node) <= min(holes * node.count_clean(COLS), 8 * ways)
+    clean = node.count_clean(COLS)
+    share = 1 if clean <= _HEAVY * count else 0.5  # Many columns cost more to hand out.
+    return absent_pairs(node) <= min(share * holes * clean, 8 * ways)
 
 
 @helper

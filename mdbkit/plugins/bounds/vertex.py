@@ -1,13 +1,18 @@
 """The paper's vertex bound."""
 
-from mdbkit.sdk import COLS, ROWS, Node, bound, helper
+from mdbkit.sdk import COLS, ROWS, UNLIMITED, Node, bound, helper
 
 
 @bound("vertex")
 def vertex(node: Node) -> int:
-    """Each side holds at most its cheapest candidates whose misses fit the budget."""
+    """Each side holds at most its cheapest candidates whose misses fit the budget.
+
+    To beat the best block, the other side then needs more than best / that many.
+    """
     for side in range(2):
         node.narrow(side, 0, node.size(side) + affordable(node, side, node.budget)[0])
+    for side in range(2):
+        node.narrow(side, node.best // max(1, node.max_size(1 - side)) + 1, UNLIMITED)
     return node.max_size(ROWS) * node.max_size(COLS)
 
 

@@ -165,20 +165,23 @@ def _dive(
         if tallies[row] < width:
             width = _keep_neighbours(graph, side, row, cols, width, tallies)
         tallies[row] = 0
-        edges = size * min(width, max_cols)
-        if size >= min_rows and width + k >= min_cols and edges > best_edges:
-            best_size, best_edges = size, edges
         # Rows that can no longer help leave the list; their tallies only fall from here on.
         floor = max(1, min_cols - k, best_edges // max(1, min(max_rows, size + reached)))
         row, most, left = -1, 0, 0
         for other in items(touched, 0, reached):
-            if tallies[other] >= floor:
+            if 0 < width == tallies[other] and size < max_rows:  # It costs no column.
+                rows[size], tallies[other] = other, 0
+                size += 1
+            elif tallies[other] >= floor:
                 touched[left] = other
                 left += 1
                 if tallies[other] > most:
                     row, most = other, tallies[other]
             else:
                 tallies[other] = 0
+        edges = size * min(width, max_cols)
+        if size >= min_rows and width + k >= min_cols and edges > best_edges:
+            best_size, best_edges = size, edges
         work[0] += reached
         reached = left
     for other in items(touched, 0, reached):
