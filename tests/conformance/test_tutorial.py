@@ -44,7 +44,7 @@ def test_the_tutorial(cli, python, install, monkeypatch, tmp_path):
 
 
 def test_the_tutorials_mistake_prints_what_it_shows(cli):
-    Path("my_bound.py").write_text(blocks("python")[0].replace(" + spare", ""))
+    Path("my_bound.py").write_text(blocks("python")[0].replace(" - node.size(COLS)", ""))
     run = cli("check", "my-bound", "--plugin", "my_bound.py")
     assert run.code == 1
     fixed = re.compile(r"^(?:The bound.*|Expected: a bound|Happened: it returned|Replay.*)", re.M)
