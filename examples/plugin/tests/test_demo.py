@@ -18,4 +18,5 @@ def test_weakest():
 
 def test_the_preset_agrees_with_brute_force():
     for case in random_cases(50, required=True, maximums=True, top=True):
-        assert disagreement(case, mdbkit.solve(case.graph, preset="demo", **case.kwargs)) is None
+        result = mdbkit.solve(case.graph, preset="demo", time_limit=60, **case.kwargs)
+        assert disagreement(case, result) is None

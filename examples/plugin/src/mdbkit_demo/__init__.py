@@ -16,7 +16,7 @@ def mdbkit_presets() -> list[Preset]:
         "graph_reductions": ["core"],
         "decomposition": "ordering",
         "bounds": ["vertex", "demo-staircase"],
-        "node_reductions": ["degree", "demo-forced"],
+        "node_reductions": ["degree", "demo-forced", "universal"],
         "branchings": [{"name": "demo-weakest", "options": {"least": 8}}, "binary"],
     }
     return [Preset("demo", "The example package's plugins.", PipelineConfig.parse(pipeline))]
