@@ -8,7 +8,6 @@ from __future__ import annotations
 import asyncio
 import math
 import pickle
-import statistics
 import time
 import uuid
 from collections import deque
@@ -21,7 +20,9 @@ from mdbkit.cluster.roster import Roster
 from mdbkit.cluster.tasks import TASKS
 from mdbkit.cluster.worker_side import Order, Reply
 
-_ROLL_CALL = 0.1
+_ROLL_CALL, _EAGER_ROLL_CALL = 0.25, 0.05
+_GATHERING = 0.001
+"""Seconds for which a job waits for others, since Dask takes many at once far more cheaply."""
 _SILENCE = 60.0
 """Seconds without an answer after which the scheduler counts as lost."""
 _HANDLING = 50_000_000
@@ -52,8 +53,9 @@ class Courier:
         self.roster = Roster(client, self._run, parcel)
         self.open_effort = 0.0
         self._errands: set[Errand] = set()
-        self._paces: deque[float] = deque([4e-9], maxlen=15)
-        """Seconds from sending to reply, for each unit of effort."""
+        self._unsent: dict[Errand, None] = {}
+        self._paces: deque[tuple[float, int]] = deque([(0.2, _HANDLING)], maxlen=15)
+        """The latest jobs' seconds from sending to reply, and their efforts."""
         self._demand: list[Any] = []
         self._heard = self._answered = time.monotonic()
         self._following = asyncio.run_coroutine_threadsafe(self._follow(), self._loop)
@@ -69,7 +71,7 @@ class Courier:
         self._soon(self._drop, errand)
 
     def close(self) -> None:
-        """Jobs that are running end by themselves, with their quota."""
+        """Workers give up the jobs that they are running."""
         self._following.cancel()
         asyncio.run_coroutine_threadsafe(self._close(), self._loop).result(timeout=5)
 
@@ -88,7 +90,7 @@ class Courier:
                     self._settle(errand, None)
             await self._copy_late_jobs()
             await self.roster.look_for_a_stall(self._heard - self._answered < 1)
-            await asyncio.sleep(_ROLL_CALL)
+            await asyncio.sleep(_ROLL_CALL if self._errands else _EAGER_ROLL_CALL)
 
     def _show_demand(self) -> None:
         """Keep tasks that no worker can run, in step with the work that is open.
@@ -106,13 +108,14 @@ class Courier:
             self._demand += self._client.map(
                 len, [()] * len(keys), key=keys, resources={self._run: 1}
             )
-        while len(self._demand) > wanted + wanted // 4:
+        while len(self._demand) > 2 * wanted:
             self._demand.pop().release()
 
     async def _copy_late_jobs(self) -> None:
         """A busy, paused or slow worker must not hold up the run. The first reply counts."""
-        pace, now = statistics.median(self._paces), time.monotonic()
-        # A short job may wait behind a long one.
+        seconds, effort = map(sum, zip(*self._paces, strict=True))
+        pace, now = seconds / effort, time.monotonic()
+        # A short job may wait behind a long one of another run.
         longest = max((errand.order.quota for errand in self._errands), default=0)
         patience = _GRACE + _LATE * pace * (longest + _HANDLING)
         late = [errand for errand in self._errands if now - errand.sent > patience]
@@ -127,27 +130,36 @@ class Courier:
                 self._send(errand)
 
     def _send(self, errand: Errand) -> None:
-        self._errands.add(errand)
-        workers = self.roster.ready()
-        if not workers:
-            self._settle(errand, Reply())
-            return
-        key, errand.sent = f"mdbkit_search-{uuid.uuid4().hex}", time.monotonic()
-        errand.copies[key] = (self._loop.create_task(self._deliver(errand, key, workers)), workers)
+        if not self._unsent:
+            self._loop.call_later(_GATHERING, self._submit)
+        self._unsent[errand] = None
 
-    async def _deliver(self, errand: Errand, key: str, workers: list[str]) -> None:
-        sent, reply = time.monotonic(), None
+    def _submit(self) -> None:
+        errands, self._unsent = list(self._unsent), {}
+        self._errands.update(errands)
+        workers, keys = self.roster.ready(), [f"mdbkit_search-{uuid.uuid4().hex}" for _ in errands]
+        futures = []
+        if errands and workers:
+            with suppress(Exception):
+                runs, messages = [self._run] * len(keys), [pickle.dumps(x.order) for x in errands]
+                futures = self._client.map(TASKS.work, runs, messages, key=keys, workers=workers)
+        for errand, future in zip(errands, futures, strict=False):
+            errand.sent = time.monotonic()
+            waiting = self._loop.create_task(self._receive(errand, future))
+            waiting.add_done_callback(lambda _, future=future: future.release())
+            errand.copies[future.key] = (waiting, workers)
+        for errand in errands:
+            if not errand.copies:
+                self._settle(errand, None if workers else Reply())
+
+    async def _receive(self, errand: Errand, future: Any) -> None:
+        key, sent, reply = future.key, errand.sent, None
         with suppress(Exception):
-            message = pickle.dumps(errand.order)
-            future = self._client.submit(TASKS.work, self._run, message, key=key, workers=workers)
-            try:
-                reply = pickle.loads(await future)
-            finally:
-                future.release()
+            reply = pickle.loads(await future)
         del errand.copies[key]
         if reply and reply.outcome:
             self._answered = time.monotonic()
-            self._paces.append((self._answered - sent) / (reply.outcome.effort + _HANDLING))
+            self._paces.append((self._answered - sent, reply.outcome.effort + _HANDLING))
         elif reply and reply.refusal:
             self.roster.refuse(reply.worker, reply.refusal)
         elif reply and not reply.error:
@@ -162,11 +174,12 @@ class Courier:
 
     def _drop(self, errand: Errand) -> None:
         self._errands.discard(errand)
+        self._unsent.pop(errand, None)
         for waiting, _ in errand.copies.values():
             waiting.cancel()
 
     async def _close(self) -> None:
-        for errand in list(self._errands):
+        for errand in [*self._errands, *self._unsent]:
             self._drop(errand)
         while self._demand:
             self._demand.pop().release()

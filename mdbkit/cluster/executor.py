@@ -13,7 +13,7 @@ from mdbkit.core.errors import PluginLoadError
 from mdbkit.core.run.agenda import Sides
 from mdbkit.core.run.context import Context
 from mdbkit.core.run.executor import Event, Failed, Finished
-from mdbkit.core.run.jobs import ImproveJob, Job
+from mdbkit.core.run.jobs import ImproveJob, Job, RoundSearch, SampleJob, SearchJob
 from mdbkit.core.search.searcher import RETURN, Outcome
 from mdbkit.core.search.units import Unit
 
@@ -21,10 +21,8 @@ log = logging.getLogger("mdbkit")
 
 _MOST_LOSSES = 5
 """A unit that is lost so many times is taken to be what kills its workers."""
-_JOBS_PER_THREAD = 2
-"""One waits at the worker, so that no thread idles while a reply travels."""
 _MOST_KNOWN = 8
-_ROUND_TRIP = 5_000_000
+_ROUND_TRIP = 10_000_000
 """The effort of a job beside its work, so that a stream of tiny ones uses up its share."""
 
 
@@ -45,7 +43,7 @@ class ClusterExecutor:
             return 0
         if reason := roster.refusal():
             raise PluginLoadError(f"No worker of the cluster can take part. {reason}")
-        return _JOBS_PER_THREAD * roster.threads()
+        return roster.threads()
 
     def cores(self) -> int:
         return max(1, self._courier.roster.threads())
@@ -79,11 +77,10 @@ class ClusterExecutor:
         if isinstance(job, ImproveJob):
             known = [block.ids for block in context.ledger.blocks(_MOST_KNOWN)]
             return replace(order, improver=job.index, known=known)
-        search, own = job.search, job.search.context
-        place = Place(
-            own.problem, search.window, search.best, search.graph.digest, search.first_only
-        )
-        return replace(order, threshold=own.goal, place=place, units=job.units)
+        order = replace(order, place=_place(job.search) if job.search else None, units=job.units)
+        if isinstance(job, SampleJob):
+            return replace(order, threshold=job.best, sample=job.window)
+        return replace(order, threshold=job.search.context.goal)
 
     def _give_up(self, why: str) -> None:
         if self._context.stop_reason is None:
@@ -102,7 +99,7 @@ class ClusterExecutor:
                 self._give_up(f"{_MOST_LOSSES} workers in turn died on the same work.")
         elif reply.outcome:
             self._losses.clear()
-        context = self._context if isinstance(job, ImproveJob) else job.search.context
+        context = job.search.context if isinstance(job, SearchJob) else self._context
         try:
             if reply.error:
                 raise reply.error
@@ -114,3 +111,8 @@ class ClusterExecutor:
         if reply.outcome:
             reply.outcome.effort += _ROUND_TRIP
         self.events.put(Finished(job, reply.outcome or Outcome(units)))
+
+
+def _place(search: RoundSearch) -> Place:
+    problem, digest = search.context.problem, search.graph.digest
+    return Place(problem, search.window, search.best, digest, search.first_only)

@@ -24,7 +24,9 @@ def _portable() -> SimpleNamespace:
 
         from mdbkit.cluster import worker_side
 
-        return worker_side.work(run, get_worker().address, message)
+        worker = get_worker()
+        task = worker.state.tasks[worker.get_current_task()]
+        return worker_side.work(run, worker.address, message, lambda: task.state == "cancelled")
 
     def forget(run: str) -> None:
         import sys

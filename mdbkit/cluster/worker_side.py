@@ -10,21 +10,24 @@ import pickle
 import random
 import threading
 import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 from mdbkit.cluster.payload import unpack
 from mdbkit.core.config.run_config import LimitsConfig
 from mdbkit.core.errors import MdbkitError, PluginError
 from mdbkit.core.framework.windows import Round
+from mdbkit.core.native.pointers import Words
 from mdbkit.core.problem import Problem
 from mdbkit.core.run.agenda import Sides
 from mdbkit.core.run.context import Context
 from mdbkit.core.run.disjoint import without
-from mdbkit.core.run.jobs import RoundSearch
+from mdbkit.core.run.jobs import RoundSearch, SampleJob
 from mdbkit.core.run.prepare import prepare_round
 from mdbkit.core.run.runner import Runner, new_signal
 from mdbkit.core.search.round_graph import RoundGraph
-from mdbkit.core.search.searcher import RETURN, Outcome
+from mdbkit.core.search.searcher import ABANDON, RETURN, Outcome
 from mdbkit.core.search.units import Unit
 
 _OVERDUE = 5.0
@@ -32,6 +35,9 @@ _OVERDUE = 5.0
 _FORGOTTEN = 60.0
 """Seconds without a job after which a run is dropped. It is loaded again if it still lives."""
 _KEPT_ROUNDS = 10
+_WATCH = 0.02
+_LEAST_SIZING, _MOST_SIZING = 15_000_000, 40_000_000
+"""The effort of estimating the sizes of the units that a job leaves."""
 
 RUNS: dict[str, LoadedRun] = {}
 """By run and worker, since several workers may share a process."""
@@ -50,7 +56,7 @@ class Place:
 
 @dataclass(frozen=True)
 class Order:
-    """A job as it travels: units to search in a place, or else a turn for an improver."""
+    """A job as it travels: a sample, units to search in a place, or else an improver's turn."""
 
     removed: list[Sides]
     """The earlier disjoint blocks."""
@@ -61,6 +67,7 @@ class Order:
     units: list[Unit] = field(default_factory=list)
     improver: int = 0
     known: list[Sides] = field(default_factory=list)
+    sample: Round | None = None
 
 
 @dataclass(frozen=True)
@@ -82,12 +89,14 @@ def load(run: str, worker: str, parcel: tuple[str, bytes], threads: int) -> str 
     return RUNS.setdefault(key, LoadedRun(key, threads)).load(parcel)
 
 
-def work(run: str, worker: str, message: bytes) -> bytes:
+def work(
+    run: str, worker: str, message: bytes, is_cancelled: Callable[[], bool] = lambda: False
+) -> bytes:
     """A pickled Order in, and a pickled Reply out: the scheduler needs no mdbkit to pass them."""
     loaded, reply = RUNS.get(f"{run} {worker}"), Reply(worker)
     try:
         if loaded and loaded.is_ready:
-            reply = Reply(worker, *loaded.do(pickle.loads(message)))
+            reply = Reply(worker, *loaded.do(pickle.loads(message), is_cancelled))
     except PluginError as error:
         reply = Reply(worker, error=PluginError(str(error)))
     except _OtherGraph:
@@ -101,6 +110,25 @@ def forget(run: str) -> None:
     for key in list(RUNS):
         if key.startswith(run) and (loaded := RUNS.pop(key, None)):
             loaded.ended.set()
+
+
+@contextmanager
+def _watched(is_cancelled: Callable[[], bool]) -> Iterator[Words]:
+    """A signal that ends a job once it is overdue, or nobody waits for it."""
+    signal, ended, deadline = new_signal(), threading.Event(), time.monotonic() + _OVERDUE
+
+    def watch() -> None:
+        while not ended.wait(_WATCH):
+            if is_cancelled():
+                signal[0] = ABANDON
+            elif time.monotonic() > deadline:
+                signal[0] = max(signal[0], RETURN)
+
+    threading.Thread(target=watch, name="mdbkit", daemon=True).start()
+    try:
+        yield signal
+    finally:
+        ended.set()
 
 
 class _OtherGraph(Exception):
@@ -132,29 +160,34 @@ class LoadedRun:
             self._used = time.monotonic()
         return None
 
-    def do(self, order: Order) -> tuple[Outcome | None, list[Sides]]:
+    def do(
+        self, order: Order, is_cancelled: Callable[[], bool]
+    ) -> tuple[Outcome | None, list[Sides]]:
         self._used = time.monotonic()
         with self._lock:
             if len(order.removed) < self._removed:  # A late copy, from an earlier disjoint search.
                 return None, []
             runner = self._runner_for(order)
-            search = order.place and self._search_for(runner.context, order.place, order.threshold)
-        signal = new_signal()
-        alarm = threading.Timer(_OVERDUE, signal.fill, [RETURN])
-        alarm.daemon = True
-        alarm.start()
-        try:
+            place = order.place
+            search = self._search_for(runner.context, place, order.threshold) if place else None
+        with _watched(is_cancelled) as signal:
+            if order.sample:
+                job = SampleJob(order.sample, order.threshold, order.quota, search, order.units)
+                return runner.sample(job, signal), []
             if search:
                 ledger = search.context.ledger
                 outcome = runner.search(search, order.units, order.quota, signal, lambda _: None)
+                if outcome.leftover:
+                    quota = min(
+                        max(order.quota // 12, _LEAST_SIZING), _MOST_SIZING, 2 * order.quota
+                    )
+                    outcome.leftover = runner.sized(search, outcome.leftover, quota, signal)
             else:
                 ledger = runner.context.ledger
                 for block in order.known:
                     ledger.offer(*block)
                 ledger.raise_threshold(order.threshold)
                 outcome = runner.improve(order.improver, order.quota, signal)
-        finally:
-            alarm.cancel()
         return outcome, [block.ids for block in ledger.blocks() if block.edges > order.threshold]
 
     def _runner_for(self, order: Order) -> Runner:

@@ -279,6 +279,7 @@ def test_a_job_ends_with_its_quota_and_needs_a_loaded_run():
     outcome = pickle.loads(worker_side.work("run", "here", order)).outcome
     assert outcome.nodes > 0
     assert outcome.leftover
+    assert all(unit.size > 0 for unit in outcome.leftover)
     worker_side.forget("run")
     assert pickle.loads(worker_side.work("run", "here", order)) == worker_side.Reply("here")
 

@@ -1,5 +1,6 @@
 """Clusters as people have them: elastic, shared, and sometimes too small. All on 127.0.0.1."""
 
+import importlib
 import logging
 import random
 import signal
@@ -111,6 +112,27 @@ def test_two_runs_at_once_are_right_and_leave_nothing_behind(two):
     assert [(r.status, r.edges) for r in results] == [("optimal", optimum(n)) for n in (38, 40)]
     wait_until(lambda: tasks_of(two.own) == 0)
     wait_until(lambda: not any(two.own.run(held_runs).values()))
+
+
+def test_workers_give_up_the_jobs_of_a_run_that_has_stopped(two, monkeypatch):
+    def set_overdue(seconds):
+        module = importlib.import_module("mdbkit.cluster.worker_side")
+        before, module._OVERDUE = module._OVERDUE, seconds
+        return before
+
+    def searching():
+        return [is_searching(two.own, name) for name in two.workers]
+
+    monkeypatch.setattr("mdbkit.core.run.jobs._GLANCE", 10**15)
+    monkeypatch.setattr("mdbkit.core.run.quotas.for_workers", lambda *_: 10**15)
+    before = max(two.own.run(set_overdue, 10 * PATIENCE).values())
+    try:
+        stop = stop_once(lambda _: any(searching()))
+        result = solve(ENDLESS, client=two.own, progress=stop)
+        assert result.stop_reason == "interrupt"
+        wait_until(lambda: not any(searching()))
+    finally:
+        two.own.run(set_overdue, before)
 
 
 def test_the_local_search_and_the_probes_run_on_workers(two):

@@ -132,9 +132,9 @@ class FrontierDriver:
             search = self._inquiries[ask].search
             if search is None:
                 return False
-            jobs = search.deal(free, dispatcher.quota(), self.executor.is_remote)
+            jobs = search.deal(free, dispatcher.quota(), dispatcher.packing())
             dispatcher.submit(jobs, self._take)
-        self.executor.expect(3 * dispatcher.effort)
+        self.executor.expect(max(3 * dispatcher.effort, dispatcher.left))
         return True
 
     def _take(self, job: SearchJob, outcome: Outcome) -> None:

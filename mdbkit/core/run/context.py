@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import copy
+import threading
 from dataclasses import replace
 from functools import cached_property
 
@@ -23,10 +24,7 @@ from mdbkit.core.search.sparse import view
 
 
 class Stopped(BaseException):
-    """The run was asked to stop, so the step in hand is not to be trusted.
-
-    It can pass through a plugin, as from `stage.estimate`, and is no fault of that plugin.
-    """
+    """The run was asked to stop, so the step in hand is not to be trusted."""
 
 
 class Context:
@@ -40,6 +38,8 @@ class Context:
         self.stop_reason: StopReason | None = None
         self.nodes = 0
         self.plugin_stats = self._no_stats()
+        self.reducing = threading.Lock()
+        """Held while a graph reduction runs, so that none needs to be safe for threads."""
         self._by_k: dict[int, Stage] = {}
 
     def _no_stats(self) -> dict[str, PluginStats]:
@@ -51,8 +51,9 @@ class Context:
     def variant(self, problem: Problem, best: int) -> Context:
         """For a search on the side, above `best`. It stops with this run, and counts for itself."""
         if problem.k not in self._by_k:
-            self._by_k[problem.k] = replace(self.whole, k=problem.k)
-            self._by_k[problem.k].shapes  # noqa: B018
+            stage = replace(self.whole, k=problem.k)
+            stage.shapes  # noqa: B018
+            self._by_k[problem.k] = stage
         other = copy.copy(self)
         other.problem, other.plugin_stats = problem, self._no_stats()
         other.ledger = Ledger(self.graph, problem, lambda _edges: None)

@@ -8,15 +8,15 @@ from dataclasses import dataclass
 from queue import Empty
 from typing import Any
 
+from mdbkit.core.run import quotas
+from mdbkit.core.run.batches import Packing
 from mdbkit.core.run.executor import Donated, Executor, Failed
-from mdbkit.core.run.jobs import Job, SearchJob
+from mdbkit.core.run.jobs import Job, RoundSearch, SearchJob
 from mdbkit.core.search.searcher import ABANDON, RETURN, SHARE, Outcome
 
 _POLL = 0.02
 _PATIENCE = 0.001
 """Seconds that a job runs, or that pass after a request, before it is asked to share."""
-_SHORTEST, _LONGEST = 50_000_000, 300_000_000
-_WHILE_IDLE = 20_000_000
 
 Receiver = Callable[[Any, Outcome], None]
 
@@ -35,21 +35,35 @@ class Dispatcher:
         """Of all the jobs that are back."""
         self._running: dict[Job, _Running] = {}
         self._last_asked = 0.0
-        self._was_idle = True
+        self._open: set[RoundSearch] = set()
+        self.left = 0.0
+        """The effort that the open searches still need, as far as workers have estimated it."""
+        self._busy = 0
+        """The jobs that were out when all that could be dealt had been."""
 
     def free(self) -> int:
         return self.executor.slots() - len(self._running)
 
     def quota(self) -> int:
-        """A tenth of the run so far, so that neither the handling nor the last job counts much."""
-        usual = min(max(self.effort // (10 * self.executor.cores()), _SHORTEST), _LONGEST)
-        quota = _WHILE_IDLE if self.executor.is_remote and self._was_idle else usual
-        return max(1, int(quota * self._scale))
+        cores = self.executor.cores()
+        if self.executor.is_remote:
+            usual = quotas.for_workers(self.effort / cores, self.left / cores, cores, self._busy)
+        else:
+            usual = quotas.for_threads(self.effort / cores)
+        return max(1, int(usual * self._scale))
+
+    def packing(self) -> Packing:
+        if not self.executor.is_remote:
+            return Packing.SINGLY
+        cores = self.executor.cores()
+        return quotas.packing_for_workers(self.left / cores / self._scale, cores)
 
     def submit(self, jobs: Iterable[Job], receiver: Receiver) -> None:
         for job in jobs:
             now = time.perf_counter()
             self._running[job] = _Running(receiver, now, now)
+            if self.executor.is_remote and isinstance(job, SearchJob):
+                self._open.add(job.search)
             self.executor.submit(job)
 
     def wait(self) -> None:
@@ -58,11 +72,14 @@ class Dispatcher:
             if job.search.is_dropped:
                 self.executor.request(job, ABANDON)
         idle = self.free()
-        self._was_idle = idle > self.executor.slots() - self.executor.cores()
+        self._busy = len(self._running)
         sharing = idle > 0 and not self.executor.is_remote
         if sharing:
             self._ask_to_share(idle)
         self._take(_PATIENCE if sharing else _POLL)
+        if self.executor.is_remote:
+            self._open = {x for x in self._open if not (x.is_dropped or x.is_finished)}
+            self.left = sum(search.size() for search in self._open)
 
     def recall(self, older_than: float) -> None:
         """End the jobs that outlast their quota by far, as those of a slow plugin do."""

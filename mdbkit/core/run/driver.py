@@ -22,6 +22,8 @@ QUICK, QUICK_PER_EDGE = 100_000_000, 20
 _OVERDUE = 5.0
 """Seconds after which a job is called back, so that a checkpoint can hold what it has done."""
 _SIDE_WORK = 1.1
+_TOLL = 1_000_000
+"""The effort of passing a job through Dask, as far as it keeps other cores waiting."""
 
 
 class Driver:
@@ -116,21 +118,18 @@ class Driver:
         ]
         while self._is_open(proof):
             if proof.effort >= quick:
-                forecast.update(dispatcher.effort, executor.cores())
-                if executor.is_remote and not proof.is_running():
-                    # Side jobs that come back at once could otherwise take every slot in turn.
-                    one = proof.deal(min(1, dispatcher.free()), dispatcher.quota(), True)
-                    dispatcher.submit(one, proof.take)
+                samples = forecast.deal(dispatcher.free(), dispatcher.effort, executor.cores())
+                dispatcher.submit(samples, forecast.take)
                 outlook = self._outlook(proof, forecast, dispatcher.effort)
                 for work in sorted(side_work, key=lambda work: -work.credit(outlook)):
                     self._serve(work, dispatcher, work.credit(outlook))
-            elif not executor.slots():
-                forecast.first_look()
             quota = dispatcher.quota()
             if not executor.is_remote:
                 quota = max(quota, quick - proof.effort)
-            dispatcher.submit(proof.deal(dispatcher.free(), quota, executor.is_remote), proof.take)
-            executor.expect(forecast.expected() - proof.effort)
+            dispatcher.submit(
+                proof.deal(dispatcher.free(), quota, dispatcher.packing()), proof.take
+            )
+            executor.expect(max(forecast.expected() - proof.effort, dispatcher.left))
             if self._is_open(proof):
                 if self._resumable and not executor.is_remote:
                     dispatcher.recall(_OVERDUE)
@@ -152,10 +151,11 @@ class Driver:
         limit = None if seconds is None else seconds * 1e9 * self.executor.cores()
         risk = at_risk(total, expected, forecast.remaining(), limit)
         risk = total if self.context.limits.slice_scale < 1 else risk
-        return Outlook(total, proof.effort, expected, risk)
+        toll = _TOLL * (self.executor.cores() - 1) if self.executor.is_remote else 0
+        return Outlook(total, proof.effort, expected, risk, toll * self.context.limits.slice_scale)
 
     def _serve(self, work: SideWork, dispatcher: Dispatcher, credit: float) -> None:
         free, quota = dispatcher.free(), dispatcher.quota()
         if credit > 0 and free > 0:
             slots = min(free, math.ceil(credit / quota))
-            dispatcher.submit(work.deal(slots, quota, self.executor.is_remote), work.take)
+            dispatcher.submit(work.deal(slots, quota, dispatcher.packing()), work.take)

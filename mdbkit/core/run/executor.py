@@ -36,8 +36,8 @@ Event = Finished | Donated | Failed
 class Executor(Protocol):
     events: SimpleQueue[Event]
     is_remote: bool
-    """Remote jobs are dear to start and cannot be asked to share. So each holds many units, they
-    are short while slots are idle, and the next round begins before the last has ended."""
+    """Remote jobs are dear to start and cannot be asked to share. So units are packed into them by
+    size, and the next round begins before the last has ended."""
 
     def slots(self) -> int:
         """How many jobs it takes at once, for now."""

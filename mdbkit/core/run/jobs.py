@@ -2,16 +2,20 @@
 
 from __future__ import annotations
 
+import math
 import threading
 from collections import deque
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from mdbkit.core.framework.windows import Round
+from mdbkit.core.run.batches import Packing, pack
 from mdbkit.core.run.context import Context
 from mdbkit.core.search.round_graph import RoundGraph
 from mdbkit.core.search.searcher import Outcome
 from mdbkit.core.search.units import Roots, Unit
 
+_GLANCE = 10_000_000
+_FEW_JOBS = 2
 _PER_UNIT = 2_000_000
 """More quota for each unit that a job left last time, since a deep stack is dear to put away."""
 
@@ -33,7 +37,18 @@ class SearchJob:
     quota: int
 
 
-Job = ImproveJob | SearchJob
+@dataclass(frozen=True, eq=False)
+class SampleJob:
+    """Estimate the effort of a search above `best`: of a whole round, or of units of a `search`."""
+
+    window: Round
+    best: int
+    quota: int
+    search: RoundSearch | None = None
+    units: list[Unit] = field(default_factory=list)
+
+
+Job = ImproveJob | SearchJob | SampleJob
 
 
 class RoundSearch:
@@ -62,18 +77,28 @@ class RoundSearch:
         return not self._waiting and not self._running
 
     @property
-    def is_running(self) -> bool:
-        return bool(self._running)
+    def is_scattered(self) -> bool:
+        """In so many pieces that a sample of each would cost far more than one of the whole."""
+        return len(self._running) > _FEW_JOBS
 
     def open_units(self) -> list[Unit]:
         """All that is not finished. A running job counts whole, as it was handed out."""
         with self._lock:
             return [*(unit for job in self._running for unit in job.units), *self._waiting]
 
-    def deal(self, free: int, quota: int, batches: bool) -> list[SearchJob]:
-        quota += int(_PER_UNIT * self._last_left * self.context.limits.slice_scale)
+    def size(self) -> float:
+        """The effort that is left, as far as workers have estimated it."""
+        return sum(unit.size for unit in self.open_units())
+
+    def deal(self, free: int, quota: int, packing: Packing) -> list[SearchJob]:
+        """Jobs for up to `free` slots."""
+        scale = self.context.limits.slice_scale
+        more = int(_PER_UNIT * self._last_left * scale)
+        # A question is seldom large, and nothing waits for it.
+        glance = quota if self.first_only else min(quota, math.ceil(_GLANCE * scale))
         with self._lock:
-            jobs = [SearchJob(self, units, quota) for units in deal(self._waiting, free, batches)]
+            dealt = pack(self._waiting, free, quota, packing, glance)
+            jobs = [SearchJob(self, units, own + more) for units, own in dealt]
             self._running += jobs
         return jobs
 
@@ -89,24 +114,3 @@ class RoundSearch:
             self._waiting.extendleft(reversed(outcome.leftover))
         self.effort += outcome.effort
         self._last_left = max(0, len(outcome.leftover) - len(job.units))
-
-
-def deal(waiting: deque[Unit], free: int, batches: bool) -> list[list[Unit]]:
-    """Take jobs for up to `free` slots from `waiting`: one unit each, or else all in batches.
-
-    A stack comes back deepest node first, so its last unit tends to be the largest. That one is
-    split, to give every batch a part.
-    """
-    if free <= 0 or not waiting:
-        return []
-    if not batches:
-        return [[waiting.popleft()] for _ in range(min(free, len(waiting)))]
-    parts = [waiting.pop()]
-    while len(parts) < free:
-        finer = [half for part in parts for half in part.split()]
-        if len(finer) == len(parts):
-            break
-        parts = finer
-    units = [*waiting, *parts]
-    waiting.clear()
-    return [units[start::free] for start in range(min(free, len(units)))]

@@ -73,7 +73,7 @@ def prepare_round(context: Context, round_: Round, best: int) -> tuple[RoundGrap
     )
     origin: tuple[Ids, Ids] | None = None
     for use in context.pipeline.of("graph_reduction"):
-        with use.blamed():
+        with context.reducing, use.blamed():
             keep = use(stage)
             if not isinstance(keep, Keep | None):
                 raise TypeError("a graph reduction must return a Keep or None")

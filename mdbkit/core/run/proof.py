@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from mdbkit.core.framework.windows import Ceiling, Round
 from mdbkit.core.run import ceilings, prepare
 from mdbkit.core.run.agenda import Agenda, Begun, OpenRound
+from mdbkit.core.run.batches import Packing
 from mdbkit.core.run.ceilings import Cells
 from mdbkit.core.run.context import Context
 from mdbkit.core.run.jobs import RoundSearch, SearchJob
@@ -57,20 +58,17 @@ class Proof:
         rounds = tuple(self._open_round(part) for part in self.parts)
         return Agenda(rounds, self.done, self.is_final)
 
-    def is_running(self) -> bool:
-        return any(part.search and part.search.is_running for part in self.parts)
-
-    def deal(self, free: int, quota: int, is_remote: bool) -> list[SearchJob]:
+    def deal(self, free: int, quota: int, packing: Packing) -> list[SearchJob]:
         """Jobs for up to `free` slots, from the earliest rounds."""
         jobs: list[SearchJob] = []
         begun = 0
         for part in self.parts:
-            if len(jobs) >= free or begun == (_MOST_AT_ONCE if is_remote else 1):
+            if len(jobs) >= free or begun == (1 if packing is Packing.SINGLY else _MOST_AT_ONCE):
                 break
             if part.search is None and part.bound > self._context.goal:
                 self._begin(part)
             if part.search:
-                jobs += part.search.deal(free - len(jobs), quota, is_remote)
+                jobs += part.search.deal(free - len(jobs), quota, packing)
                 begun += 1
         return jobs
 

@@ -10,11 +10,14 @@ from collections.abc import Callable
 import numpy as np
 
 from mdbkit.core.native.pointers import Ids, Words
-from mdbkit.core.run.context import Context
-from mdbkit.core.run.jobs import RoundSearch
+from mdbkit.core.run import sampling
+from mdbkit.core.run.context import Context, Stopped
+from mdbkit.core.run.jobs import RoundSearch, SampleJob
+from mdbkit.core.run.prepare import prepare_round, preparing_effort
 from mdbkit.core.run.steps import Steps
-from mdbkit.core.search.searcher import ABANDON, RETURN, Outcome, Searcher
-from mdbkit.core.search.units import Unit
+from mdbkit.core.search.round_graph import RoundGraph
+from mdbkit.core.search.searcher import ABANDON, RETURN, Estimate, Outcome, Searcher
+from mdbkit.core.search.units import Roots, Unit
 
 _OFFERING = 30_000
 
@@ -45,12 +48,7 @@ class Runner:
             if search.first_only and context.ledger.edges >= 0:
                 signal[0] = ABANDON
 
-        try:
-            searcher = self._idle.pop()
-        except IndexError:
-            searcher = self.context.searcher()
-        searcher.work.best = context.ledger.goal
-        searcher.enter(search.graph)
+        searcher = self._searcher(search.graph, context.ledger.goal)
         self._busy[searcher] = search
         total = Outcome(list(units))
         counters = np.zeros((len(context.pipeline.rules), 3), np.int64)
@@ -87,6 +85,41 @@ class Runner:
         outcome.has_ended = steps.has_ended
         return outcome
 
+    def sample(self, job: SampleJob, signal: Words) -> Outcome:
+        """Take larger samples while they are cheap, and matter."""
+        own, setup = self.context.variant(self.context.problem, job.best), 0
+        if job.search:
+            graph, units = job.search.graph, job.units
+        else:
+            try:
+                prepared, setup = prepare_round(own, job.window, job.best), preparing_effort(own)
+            except Stopped:
+                return Outcome()
+            if prepared is None:
+                return Outcome(effort=setup, estimate=Estimate())
+            graph, units = prepared[0], [Roots(range(prepared[0].graph.count(0)))]
+        searcher = self._searcher(graph, own.ledger.goal)
+        found = sampling.estimate(searcher, units, job.quota, signal)
+        self._idle.append(searcher)
+        return Outcome(effort=setup + found.cost, estimate=found)
+
+    def sized(
+        self, search: RoundSearch, units: list[Unit], quota: int, signal: Words
+    ) -> list[Unit]:
+        searcher = self._searcher(search.graph, search.context.ledger.goal)
+        units = sampling.sized(searcher, units, quota, signal)
+        self._idle.append(searcher)
+        return units
+
     def running_nodes(self) -> int:
         busy = list(self._busy.items())
         return sum(searcher.work.nodes for searcher, search in busy if not search.first_only)
+
+    def _searcher(self, graph: RoundGraph, best: Words) -> Searcher:
+        try:
+            searcher = self._idle.pop()
+        except IndexError:
+            searcher = self.context.searcher()
+        searcher.work.best = best
+        searcher.enter(graph)
+        return searcher

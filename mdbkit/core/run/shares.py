@@ -26,6 +26,8 @@ class Outlook:
     """Of the whole exact search."""
     at_risk: float
     """The part of `total` that was spent with a stop before the proof's end to be feared."""
+    toll: float = 0
+    """What the other cores lose by one more job, since one process deals all of a cluster's."""
 
 
 def at_risk(total: int, expected: float, remaining: float | None, limit: float | None) -> float:
@@ -42,11 +44,12 @@ class Claim:
     trial: int
     """What a plugin gets before it must have paid."""
 
-    def earned(self, outlook: Outlook, last_gain: int) -> float:
+    def earned(self, outlook: Outlook, last_gain: int, jobs: int) -> float:
         """`last_gain` is the plugin's effort when it last improved the block or the bound."""
-        early = min(_EARLY_PACE * outlook.total, _OF_THE_PROOF * outlook.expected)
+        tolls = jobs * outlook.toll
+        early = min(_EARLY_PACE * outlook.total, _OF_THE_PROOF * outlook.expected) - tolls
         wanted = min(max(early, self.share * outlook.at_risk), _MOST_OVER_SEARCH * outlook.searched)
-        return max(min(wanted, self.trial + 4 * last_gain), _TRICKLE * outlook.total)
+        return max(min(wanted, self.trial + 4 * last_gain), _TRICKLE * outlook.total - tolls)
 
 
 IMPROVER = Claim(share=0.3, trial=2_500_000_000)

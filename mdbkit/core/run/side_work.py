@@ -9,6 +9,7 @@ from mdbkit.core.framework.questions import Finding, Question
 from mdbkit.core.framework.windows import Ceiling
 from mdbkit.core.problem import Problem
 from mdbkit.core.run import ceilings
+from mdbkit.core.run.batches import Packing
 from mdbkit.core.run.context import Context
 from mdbkit.core.run.inquiry import Inquiry
 from mdbkit.core.run.jobs import ImproveJob, Job, SearchJob
@@ -28,17 +29,19 @@ class SideWork:
         self.effort = 0
         """With the quotas of its running jobs."""
         self.has_ended = False
-        self._last_gain = 0
+        self._last_gain = self._jobs = 0
 
     def credit(self, outlook: Outlook) -> float:
         """The effort that it may still take."""
-        return 0 if self.has_ended else self.claim.earned(outlook, self._last_gain) - self.effort
+        earned = self.claim.earned(outlook, self._last_gain, self._jobs)
+        return 0 if self.has_ended else earned - self.effort
 
-    def deal(self, free: int, quota: int, is_remote: bool) -> list[Job]:
+    def deal(self, free: int, quota: int, packing: Packing) -> list[Job]:
         raise NotImplementedError
 
     def take(self, job: Job, outcome: Outcome) -> None:
         self.effort += outcome.effort - job.quota
+        self._jobs += 1
 
 
 class Improving(SideWork):
@@ -49,7 +52,7 @@ class Improving(SideWork):
         self._context, self._index = context, index
         self._before: dict[Job, tuple[int, int]] = {}
 
-    def deal(self, free: int, quota: int, is_remote: bool) -> list[Job]:
+    def deal(self, free: int, quota: int, packing: Packing) -> list[Job]:
         jobs: list[Job] = [ImproveJob(self._index, quota) for _ in range(free)]
         self._before.update(dict.fromkeys(jobs, self._standing()))
         self.effort += free * quota
@@ -81,7 +84,7 @@ class Proving(SideWork):
         self._inquiry: Inquiry | None = None
         self._reply: Finding | None = None
 
-    def deal(self, free: int, quota: int, is_remote: bool) -> list[Job]:
+    def deal(self, free: int, quota: int, packing: Packing) -> list[Job]:
         until = self.effort + quota
         while self.effort < until and not self.has_ended:
             self._context.check_stop()
@@ -94,7 +97,7 @@ class Proving(SideWork):
                     self._context.ledger.offer(*finding.block)
             else:
                 assert inquiry.search is not None
-                jobs: list[Job] = [*inquiry.search.deal(free, inquiry.quota(quota), is_remote)]
+                jobs: list[Job] = [*inquiry.search.deal(free, inquiry.quota(quota), packing)]
                 self.effort += sum(job.quota for job in jobs)
                 return jobs
         return []

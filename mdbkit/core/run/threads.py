@@ -8,7 +8,7 @@ from queue import SimpleQueue
 from mdbkit.core.native.pointers import Words
 from mdbkit.core.run.context import Context
 from mdbkit.core.run.executor import Donated, Event, Failed, Finished
-from mdbkit.core.run.jobs import ImproveJob, Job
+from mdbkit.core.run.jobs import ImproveJob, Job, SampleJob
 from mdbkit.core.run.runner import Runner, new_signal
 from mdbkit.core.search.searcher import ABANDON, Outcome
 
@@ -65,6 +65,8 @@ class ThreadExecutor:
     def _run(self, job: Job, signal: Words) -> Outcome:
         if isinstance(job, ImproveJob):
             return self._runner.improve(job.index, job.quota, signal)
+        if isinstance(job, SampleJob):
+            return self._runner.sample(job, signal)
         return self._runner.search(
             job.search, job.units, job.quota, signal, lambda x: self.events.put(Donated(job, x))
         )

@@ -29,6 +29,15 @@ _SPLITTING = 25
 """The effort of splitting an oversize subproblem, for each edge of the round's graph."""
 
 
+@dataclass(frozen=True)
+class Estimate:
+    effort: float = 0.0
+    cost: int = 0
+    """The effort of the sample itself."""
+    is_whole: bool = True
+    """If not, the sample was cut short, and `effort` is too low."""
+
+
 @dataclass
 class Outcome:
     """What became of a unit. With no `leftover`, it is finished."""
@@ -41,15 +50,8 @@ class Outcome:
     seconds: float = 0.0
     has_ended: bool = False
     """Of an improver: it has nothing more to try."""
-
-
-@dataclass(frozen=True)
-class Estimate:
-    effort: float = 0.0
-    cost: int = 0
-    """The effort of the sample itself."""
-    is_whole: bool = True
-    """If not, the sample was cut short, and `effort` is too low."""
+    estimate: Estimate | None = None
+    """Of a sample."""
 
 
 def _ignore(*_: object) -> None:
@@ -104,9 +106,9 @@ class Searcher:
         effort = int(work.effort) + _HANDLING * (1 + len(leftover))
         return Outcome(leftover, *self._take_counters(), effort)
 
-    def sample(self, units: list[Unit], size: int, quota: int) -> Estimate:
+    def sample(self, units: list[Unit], size: int, quota: int, signal: Words) -> Estimate:
         """Estimate the effort of the units, from a sample that takes at most `quota`."""
-        work, spent, signal = self.work, 0, np.zeros(1, np.int64)
+        work, spent = self.work, 0
         work.sample, work.random, work.estimate = size, 1, 0.0
         work.strata = Stratum.array(STRATA + 1)
         try:

@@ -22,12 +22,14 @@ class Roots:
     """The subproblems of some roots."""
 
     roots: range
+    size: float = field(default=0, compare=False)
+    """The effort that it is estimated to need, or 0 if unknown. It is a hint, and is not saved."""
 
     def split(self) -> list[Unit]:
         """Halves that alternate, so that both begin with the most promising roots."""
         if len(self.roots) < 2:
             return [self]
-        return [Roots(self.roots[::2]), Roots(self.roots[1::2])]
+        return [Roots(self.roots[start::2], self.size / 2) for start in range(2)]
 
     def check(self, counts: tuple[int, int], least: tuple[int, int]) -> None:
         """As `Subtree.check`."""
@@ -47,13 +49,15 @@ class Subtree:
     moves: Words = field(default_factory=lambda: np.empty(0, np.int64))
     pending: range = range(0)
     backward: bool = False
+    size: float = 0
 
     def split(self) -> list[Unit]:
         if len(self.pending) < 2:
             return [self]
         half = len(self.pending) // 2
         parts = (self.pending[:half], self.pending[half:])
-        return [replace(self, pending=part) for part in parts[:: -1 if self.backward else 1]]
+        size, order = self.size / 2, -1 if self.backward else 1
+        return [replace(self, pending=part, size=size) for part in parts[::order]]
 
     def check(self, counts: tuple[int, int], least: tuple[int, int]) -> None:
         """Raise ValueError unless it is safe with `counts` vertices and the minimums `least`."""

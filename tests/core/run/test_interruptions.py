@@ -1,7 +1,7 @@
 """However the work is cut up, stored and taken up again, the answer is that of brute force."""
 
 import random
-from collections import Counter, deque
+from collections import Counter
 from dataclasses import replace
 from queue import SimpleQueue
 
@@ -16,10 +16,8 @@ from mdbkit.core.run.agenda import Snapshot
 from mdbkit.core.run.context import Context
 from mdbkit.core.run.driver import Driver
 from mdbkit.core.run.executor import Donated, Finished
-from mdbkit.core.run.jobs import deal
 from mdbkit.core.search import engine
 from mdbkit.core.search.searcher import RETURN, SHARE, Outcome
-from mdbkit.core.search.units import Roots
 from mdbkit.io.saved.checkpoint_format import Search
 from mdbkit.verify import brute_force, maximal_blocks, random_cases
 from tests.long_runs import WEAK, optimum, solve
@@ -86,6 +84,7 @@ class Meddler:
         outcome = self.searcher.run(job.units[0], self.signal, self.context.found, donate)
         self.seen.update(type(unit).__name__ for unit in outcome.leftover)
         parts = [part for unit in outcome.leftover for part in unit.split()]
+        parts = [replace(part, size=self.rng.choice((0, 1, 1e7, 1e12))) for part in parts]
         self.events.put(Finished(job, replace(outcome, leftover=parts + job.units[1:], effort=1)))
         if self.rng.random() < 0.05:
             self.context.stop("interrupt")
@@ -141,12 +140,3 @@ def test_threads_share_the_work(decomposition):
     one, many = (solve(28, pipeline=pipeline, top=20, threads=count) for count in (1, 5))
     assert [block.edges for block in many.blocks] == [block.edges for block in one.blocks]
     assert (many.status, many.edges) == ("optimal", optimum(28))
-
-
-@pytest.mark.parametrize("free", [1, 2, 5, 64])
-def test_batches_hold_every_root_once(free):
-    waiting = deque([Roots(range(3)), Roots(range(3, 40))])
-    jobs = deal(waiting, free, batches=True)
-    assert not waiting
-    assert len(jobs) == min(free, 38)
-    assert sorted(root for job in jobs for unit in job for root in unit.roots) == list(range(40))

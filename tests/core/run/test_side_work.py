@@ -1,7 +1,9 @@
 """The local search, the falling bound, the gap and the forecast, each held against the truth."""
 
+import itertools
 import json
 import random
+import threading
 import time
 from collections import Counter
 from dataclasses import replace
@@ -18,6 +20,7 @@ from mdbkit.core.run import ceilings
 from mdbkit.core.run.agenda import Snapshot
 from mdbkit.core.run.context import Context
 from mdbkit.core.run.driver import Driver
+from mdbkit.core.run.forecast import planning_budget
 from mdbkit.core.run.threads import ThreadExecutor
 from mdbkit.generate import plant_block, power_law, uniform, write_graph
 from mdbkit.io.saved.checkpoint_format import Search
@@ -218,7 +221,7 @@ def test_a_plan_that_leaves_shapes_out_is_not_taken():
 
     asked, pipeline = [], {**WEAK, "schedule": "forgetful"}
     result = solve(26, pipeline=pipeline, plugins=forgetful, slice_scale=1e-3, threads=1)
-    assert asked == [False, True]
+    assert asked == [False, False, True]
     assert (result.status, result.edges) == ("optimal", optimum(26))
 
 
@@ -235,6 +238,44 @@ def test_a_stop_while_the_schedule_takes_samples_is_no_fault():
     asked, pipeline = [], {**WEAK, "schedule": "patient"}
     result = solve(40, pipeline=pipeline, plugins=patient, slice_scale=1e-2, time_limit=1)
     assert (result.stop_reason, result.upper_bound >= optimum(40)) == ("time_limit", True)
+
+
+@pytest.mark.parametrize("threads", [1, 4])
+def test_a_schedule_is_asked_until_it_has_its_estimates(threads):
+    @sdk.schedule("curious")
+    def curious(stage):
+        run = itertools.takewhile(lambda x: stage.estimate(sdk.Round((x, x))) is not None, sizes)
+        known.append(len(list(run)))
+        return [sdk.Round()]
+
+    known, sizes, pipeline = [], (5, 6, 7), {**WEAK, "schedule": "curious"}
+    settled = stop_once(lambda _: known[-1:] == [len(sizes)])
+    solve(40, pipeline=pipeline, plugins=curious, threads=threads, progress=settled)
+    assert known == [0, *range(len(sizes) + 1)]
+
+
+def test_a_long_proof_gets_more_samples_for_its_plan_unless_time_is_short():
+    short, hour = (planning_budget(seconds * 1e9, 1, None) for seconds in (20, 3600))
+    assert hour[0] > 4 * short[0]
+    assert hour[1] == short[1] == planning_budget(20e9, 64, None)[1]
+    assert planning_budget(3600e9, 1, 10)[0] < 2e9
+    assert planning_budget(1e9, 1, None)[0] < 0.1e9
+
+
+def test_samples_never_run_a_graph_reduction_on_two_threads_at_once():
+    @sdk.graph_reduction("solitary")
+    def solitary(stage):
+        inside.append(threading.get_ident())
+        time.sleep(0.002)
+        seen.append(tuple(inside))
+        inside.pop()
+
+    inside, seen = [], []
+    pipeline = {**WEAK, "schedule": "sampled", "graph_reductions": ["solitary"]}
+    result = solve(30, pipeline=pipeline, plugins=solitary, slice_scale=1e-2, threads=4)
+    assert (result.status, result.edges) == ("optimal", optimum(30))
+    assert {len(threads) for threads in seen} == {1}
+    assert len(set(seen)) > 1
 
 
 @pytest.mark.parametrize("kind", [sdk.improver, sdk.prover], ids=["improver", "prover"])

@@ -13,6 +13,7 @@ import numpy as np
 from mdbkit.core.config.run_config import LimitsConfig
 from mdbkit.core.framework.windows import Ceiling, Round
 from mdbkit.core.run.agenda import Agenda, OpenRound
+from mdbkit.core.run.batches import Packing
 from mdbkit.core.run.context import Context
 from mdbkit.core.run.jobs import SearchJob
 from mdbkit.core.run.proof import Proof
@@ -66,7 +67,7 @@ class ProverContract(StagedContract):
         while proving.effort < _PROVER_EFFORT and stats["calls"] < _PROVER_STEPS:
             if proving.has_ended or proof.fault:
                 break
-            for job in proving.deal(1, _PROVER_EFFORT // 20, False):
+            for job in proving.deal(1, _PROVER_EFFORT // 20, Packing.SINGLY):
                 assert isinstance(job, SearchJob)
                 done = runner.search(job.search, job.units, job.quota, new_signal(), job.search.add)
                 proving.take(job, done)
