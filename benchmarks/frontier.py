@@ -12,14 +12,14 @@ import mdbkit
 from benchmarks.command import count, existing_file, exit_code, parser_for
 
 
-def main() -> int:
+def main(arguments: list[str] | None = None) -> int:
     parser = parser_for("frontier", __doc__)
     parser.add_argument("graphs", nargs="+", type=existing_file, metavar="GRAPH")
     parser.add_argument("-k", type=int, default=2)
     parser.add_argument("--theta", type=count)
     parser.add_argument("--threads", type=count, default=2)
     parser.add_argument("--repeat", type=count, default=3, help="runs; the median counts")
-    args = parser.parse_args()
+    args = parser.parse_args(arguments)
     print("| graph | shapes | nodes | solve seconds |\n|---|---|---|---|")
     for path in args.graphs:
         graph = mdbkit.read_graph(path)

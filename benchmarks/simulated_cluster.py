@@ -1,107 +1,168 @@
-"""A cluster of any size, simulated: the real driver deals real jobs, which run one at a time.
+"""A cluster of any size on a simulated clock. All but Dask itself is the real code.
 
-Each job is timed, and its reply arrives when a core of its own would have finished it. The clock
-also moves by the driver's own processor time, and by the scheduler's for each task.
+Each one-thread worker has its own copy of the run, and knows only what its jobs tell it. Jobs run
+one at a time and are timed; a reply arrives when a core of the worker's own would have sent it.
+The driver, Dask's client and Dask's scheduler share one more core. Loading the run is left out.
 """
 
 from __future__ import annotations
 
 import heapq
 import itertools
+import pickle
 import time
-from queue import Empty
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from queue import Empty, SimpleQueue
 
+import numpy as np
+
+from mdbkit.cluster import worker_side
+from mdbkit.cluster.courier import Errand
+from mdbkit.cluster.executor import ClusterExecutor
+from mdbkit.cluster.payload import pack
 from mdbkit.core.run.context import Context
-from mdbkit.core.run.executor import Event, Finished
-from mdbkit.core.run.jobs import ImproveJob, Job, RoundSearch
-from mdbkit.core.run.prepare import prepare_round
-from mdbkit.core.run.runner import Runner, new_signal
-from mdbkit.core.search.searcher import RETURN, Outcome
+from mdbkit.core.run.driver import Driver
+from mdbkit.core.run.executor import Event
+
+_RUN = "simulated"
+
+
+@dataclass(frozen=True)
+class DaskCosts:
+    """In seconds."""
+
+    round_trip: float
+    """Of one empty task."""
+    batches: dict[int, float]
+    """The processor time of client and scheduler, by the number of tasks that are sent at once."""
+    upkeep: float
+    """The share of its core that a worker needs for itself."""
+
+    def of_batch(self, size: int) -> float:
+        sizes = sorted(self.batches)
+        return size * float(np.interp(size, sizes, [self.batches[n] / n for n in sizes]))
+
+
+@dataclass
+class Timed:
+    """A job on its worker."""
+
+    order: worker_side.Order
+    start: float
+    seconds: float
+
+    @property
+    def end(self) -> float:
+        return self.start + self.seconds
 
 
 class SimulatedCluster:
-    is_remote = True
+    """Stands in for the courier, for its roster, and for the executor's queue of events."""
 
-    def __init__(self, context: Context, cores: int, latency: float, per_task: float) -> None:
-        """`latency` is a task's round trip, and `per_task` the least time between two tasks."""
-        self.events = self
-        self.now = 0.0
-        self.jobs: list[float] = []
-        """The seconds of each."""
-        self._runner, self._latency, self._per_task = Runner(context), latency, per_task
-        self._free_at = [(0.0, core) for core in range(cores)]
-        self._scheduler_free_at = 0.0
-        self._replies: list[tuple[float, int, Finished]] = []
-        self._order = itertools.count()
-        self._preparing: dict[RoundSearch, tuple[float, set[int]]] = {}
+    hopeless = None
+
+    def __init__(self, context: Context, cores: int, costs: DaskCosts) -> None:
+        self.roster, self.open_effort = self, 0.0
+        self.now = self.dask_seconds = self.driver_seconds = 0.0
+        self._placed: dict[Errand, Timed] = {}
+        self._context, self._costs = context, costs
+        self._parcel = pack(context.graph, context.problem, context.pipeline)
+        self._queues: list[list[Timed]] = [[] for _ in range(cores)]
+        self._unsent: list[Errand] = []
+        self._replies: list[tuple[float, int, Errand, bytes]] = []
+        self._events: SimpleQueue[Event] = SimpleQueue()
+        self._numbers = itertools.count()
+
+    def run(self) -> bool:
+        """Whether the proof is complete."""
+        executor = ClusterExecutor(self, self._context, [])  # type: ignore[arg-type]
+        executor.events = self  # type: ignore[assignment]
+        driver = Driver(self._context, executor)
         self._mark = time.thread_time()
+        try:
+            driver.run()
+            self._charge_the_driver()
+        finally:
+            worker_side.forget(_RUN)
+        return driver.complete
 
-    def slots(self) -> int:
-        return 2 * self.cores()
+    @property
+    def jobs(self) -> list[Timed]:
+        return list(self._placed.values())
 
-    def cores(self) -> int:
-        return len(self._free_at)
+    def threads(self) -> int:
+        return len(self._queues)
 
-    def submit(self, job: Job) -> None:
-        self._charge_the_driver()
-        free_at, core = self._free_at[0]
-        seconds, outcome = self._run(job, core)
-        self.jobs.append(seconds)
-        self._scheduler_free_at = max(self.now, self._scheduler_free_at) + self._per_task
-        end = max(free_at, self._scheduler_free_at + self._latency / 2) + seconds
-        heapq.heapreplace(self._free_at, (end, core))
-        reply = (end + self._latency / 2, next(self._order), Finished(job, outcome))
-        heapq.heappush(self._replies, reply)
-        self._mark = time.thread_time()
+    def refusal(self) -> None:
+        """Every worker takes part."""
 
-    def request(self, job: Job, request: int) -> None:
-        """As on a real cluster, the job is taken back as it was sent, and its core stays busy."""
-        for place, (_, order, reply) in enumerate(self._replies):
-            if reply.job is job and request >= RETURN and not isinstance(job, ImproveJob):
-                self._replies[place] = (0.0, order, Finished(job, Outcome(job.units)))
-                heapq.heapify(self._replies)
-                return
+    def is_lost(self) -> bool:
+        return False
+
+    def send(self, errand: Errand) -> None:
+        self._unsent.append(errand)
+
+    def cancel(self, errand: Errand) -> None:
+        """Its worker gives it up on hearing of that. The executor ignores the reply."""
+        if errand in self._unsent:
+            self._unsent.remove(errand)
+        else:
+            job = self._placed[errand]
+            job.seconds = min(job.seconds, max(0, self.now + self._costs.round_trip - job.start))
+
+    def put(self, event: Event) -> None:
+        self._events.put(event)
 
     def get(self, timeout: float) -> Event:
+        self._send_batch()
         self._charge_the_driver()
-        next_reply = self._replies[0][0] if self._replies else float("inf")
-        self.now = max(self.now, min(self.now + timeout, next_reply))
+        if self._events.empty():
+            next_reply = self._replies[0][0] if self._replies else float("inf")
+            self.now = max(self.now, min(self.now + timeout, next_reply))
         return self.get_nowait()
 
     def get_nowait(self) -> Event:
-        if not self._replies or self._replies[0][0] > self.now:
-            raise Empty
-        return heapq.heappop(self._replies)[2]
+        while self._events.empty():
+            if not self._replies or self._replies[0][0] > self.now:
+                raise Empty
+            _, _, errand, reply = heapq.heappop(self._replies)
+            errand.done(pickle.loads(reply))
+        return self._events.get()
 
-    def expect(self, effort: float) -> None:
-        """Its size is fixed."""
+    def _send_batch(self) -> None:
+        messages = [(errand, pickle.dumps(errand.order)) for errand in self._unsent]
+        self._unsent.clear()
+        with self._off_the_clock():
+            handling = self._costs.of_batch(len(messages))
+            self.now += handling
+            self.dask_seconds += handling
+            for errand, message in messages:
+                self._work(errand, message)
 
-    def running_nodes(self) -> int:
-        return 0
-
-    def close(self) -> None:
-        self._charge_the_driver()
+    def _work(self, errand: Errand, message: bytes) -> None:
+        """Like Dask, choose the worker with the fewest tasks, not knowing how long they take."""
+        for queue in self._queues:
+            queue[:] = [job for job in queue if job.end > self.now]
+        core = min(range(self.threads()), key=lambda core: len(self._queues[core]))
+        worker_side.load(_RUN, str(core), self._parcel, 1)
+        started = time.thread_time()
+        reply = worker_side.work(_RUN, str(core), message)
+        seconds = (time.thread_time() - started) / (1 - self._costs.upkeep)
+        way = self._costs.round_trip / 2
+        start = max([self.now + way, *(job.end for job in self._queues[core])])
+        self._placed[errand] = job = Timed(errand.order, start, seconds)
+        self._queues[core].append(job)
+        heapq.heappush(self._replies, (job.end + way, next(self._numbers), errand, reply))
 
     def _charge_the_driver(self) -> None:
         last, self._mark = self._mark, time.thread_time()
         self.now += self._mark - last
+        self.driver_seconds += self._mark - last
 
-    def _run(self, job: Job, core: int) -> tuple[float, Outcome]:
-        """A core's first job in a round also pays for making that round's graph."""
-        extra = 0.0
-        if not isinstance(job, ImproveJob):
-            search = job.search
-            if search not in self._preparing:
-                started = time.thread_time()
-                own = search.context.variant(search.context.problem, search.best)
-                prepare_round(own, search.window, search.best)
-                self._preparing[search] = (time.thread_time() - started, set())
-            seconds, cores = self._preparing[search]
-            extra = 0.0 if core in cores else seconds
-            cores.add(core)
-        started, signal = time.thread_time(), new_signal()
-        if isinstance(job, ImproveJob):
-            outcome = self._runner.improve(job.index, job.quota, signal)
-        else:
-            outcome = self._runner.search(job.search, job.units, job.quota, signal, job.search.add)
-        return extra + time.thread_time() - started, outcome
+    @contextmanager
+    def _off_the_clock(self) -> Iterator[None]:
+        self._charge_the_driver()
+        yield
+        self._mark = time.thread_time()

@@ -1,7 +1,10 @@
 import sys
 
-from benchmarks import experiments, process, scale, startup, top
+import pytest
+
+from benchmarks import cluster, experiments, frontier, process, scale, startup, top
 from benchmarks.cases import read_cases
+from mdbkit import frontier as frontier_of
 from mdbkit import read_graph
 from mdbkit.generate import uniform, write_graph
 from tests.benchmarks.printed import printed_rows
@@ -63,3 +66,21 @@ def test_startup(capsys):
         "--help",
         "small solve, warm",
     ]
+
+
+def test_the_frontier_counts_its_shapes(tmp_path, capsys):
+    graph = uniform(12, 15, edges=110)
+    write_graph(graph, tmp_path / "g.mtx")
+    assert frontier.main([str(tmp_path / "g.mtx"), "-k", "1", "--repeat", "1"]) == 0
+    assert f"| g | {len(frontier_of(graph, 1).shapes)} |" in capsys.readouterr().out
+
+
+def test_the_cluster_figures_say_what_they_are(tmp_path, capsys, monkeypatch):
+    dask = pytest.importorskip("dask")
+    monkeypatch.setattr(cluster, "_BATCHES", (1, 64))
+    write_graph(uniform(30, 30, density=0.5), tmp_path / "g.mtx")
+    with dask.config.set({"temporary-directory": str(tmp_path)}):
+        assert cluster.main([str(tmp_path / "g.mtx"), "-k", "1", "--cores", "3"]) == 0
+    printed = capsys.readouterr().out
+    assert printed.count("optimal") == 3
+    assert "ESTIMATE, not a measurement" in printed and "3 cores:" in printed
