@@ -157,9 +157,10 @@ def main(arguments: list[str] | None = None) -> int:
     with two_workers(settings) as client:
         if not args.estimate_only:
             compare(graph, client, args.repeat, settings)
+        if not args.cores:
+            return 0
         costs = dask_costs(client)
-    if args.cores:
-        estimate(graph, args.cores, costs, settings)
+    estimate(graph, args.cores, costs, settings)
     return 0
 
 

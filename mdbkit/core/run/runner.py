@@ -86,7 +86,7 @@ class Runner:
         return outcome
 
     def sample(self, job: SampleJob, signal: Words) -> Outcome:
-        """Take larger samples while they are cheap, and matter."""
+        """A round that is not begun is prepared here, and its graph is not kept."""
         own, setup = self.context.variant(self.context.problem, job.best), 0
         if job.search:
             graph, units = job.search.graph, job.units
