@@ -48,7 +48,8 @@ def add_plugin_option(parser: argparse.ArgumentParser) -> None:
 
 def config_from(args: argparse.Namespace) -> Config:
     """The `--config` file with the flags laid over it. `args.file` is the graph's path."""
-    from mdbkit.core.config.run_config import Config, LimitsConfig, ProblemConfig, RunConfig
+    from mdbkit.core.config.problem_config import ProblemConfig
+    from mdbkit.core.config.run_config import Config, LimitsConfig, RunConfig
     from mdbkit.io.saved.config_file import load_config
 
     config = load_config(args.config) if args.config else Config()

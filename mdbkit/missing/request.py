@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
 
-from mdbkit.core.config.run_config import Size
+from mdbkit.core.config.problem_config import Size
 from mdbkit.core.config.settings import Settings
 from mdbkit.core.problem import Problem
 

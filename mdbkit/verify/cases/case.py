@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from mdbkit.core.config.problem_config import ProblemConfig
 from mdbkit.core.config.problem_settings import problem_settings
-from mdbkit.core.config.run_config import ProblemConfig
 from mdbkit.core.errors import InputError
 from mdbkit.core.graph import LEFT, RIGHT, Graph
 from mdbkit.core.problem import Problem
