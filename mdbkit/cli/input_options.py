@@ -15,6 +15,11 @@ _FLAGS: dict[str, dict[str, Any]] = {
         "metavar": "MARK",
         "help": "a cell that marks an edge, where all others mark none (repeatable)",
     },
+    "any_text": {
+        "action": "store_const",
+        "const": True,
+        "help": "read a matrix in which any text marks an edge",
+    },
     "ignore_columns": {
         "action": "append",
         "metavar": "COLUMN",
@@ -37,6 +42,10 @@ _FLAGS: dict[str, dict[str, Any]] = {
     "two_colour": {
         "action": argparse.BooleanOptionalAction,
         "help": "whether to find the sides from the edges, for pairs in either order",
+    },
+    "merge_alike": {
+        "action": argparse.BooleanOptionalAction,
+        "help": "whether labels that differ only in case, spacing or encoding are one vertex",
     },
     "delimiter": {"metavar": "TEXT", "help": "comma, tab, semicolon, space, pipe or any text"},
     "header": {

@@ -37,6 +37,9 @@ class InputConfig(Settings):
         None, allow_inf_nan=False, description="Keep only pairs with at least this weight."
     )
     present: Labels = Field(None, description="The cells that mark an edge; all others mark none.")
+    any_text: bool | None = Field(
+        None, description="Read a matrix in which any text marks an edge."
+    )
     ignore_columns: Positions = Field(None, description="Columns to leave out: names or numbers.")
     ignore_rows: Labels = Field(None, description="Leave out the rows that have these labels.")
     blank_labels: Literal["skip", "fill"] | None = Field(
@@ -47,6 +50,9 @@ class InputConfig(Settings):
     )
     two_colour: bool | None = Field(
         None, description="Whether to find the sides from the edges, for pairs in either order."
+    )
+    merge_alike: bool | None = Field(
+        None, description="Whether labels that differ only in case, spacing or encoding are one."
     )
     delimiter: str | None = Field(
         None, description="comma, tab, semicolon, space, pipe or any text. Detected by default."

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from mdbkit.core.errors import InputError
@@ -12,6 +13,7 @@ from mdbkit.io.tables.cells import Dialect, Row, all_rows, comment_marks, split_
 from mdbkit.io.tables.delimiters import find_delimiter
 from mdbkit.io.tables.header import has_header, looks_like_header, share_of_values
 from mdbkit.io.tables.names import are_column_names
+from mdbkit.io.tables.row_filter import RowFilter
 from mdbkit.io.tables.sample import SAMPLE_CELLS, SAMPLE_ROWS
 from mdbkit.io.tables.weights import NUMBER, rough_value, whole_numbers
 
@@ -61,6 +63,18 @@ class Outline:
     def data_start(self, has_header: bool) -> int:
         number, first = self.rows[0]
         return number + 1 + sum(cell.count("\n") for cell in first) if has_header else number
+
+    def body(
+        self, source: Source, start: int, rows: RowFilter, keys: Sequence[int]
+    ) -> Iterator[Row]:
+        """The rows from line `start` on, all of one length. `keys` are their labels' places."""
+        for line, cells in all_rows(source, self.dialect, start):
+            if rows.ignores(cells[i] for i in keys if i < len(cells)):
+                continue
+            if not self.width.fits(cells):
+                raise self.width.error(source, (line, cells))
+            rows.read += 1
+            yield line, self.width.padded(cells)
 
 
 def outline_of(source: Source) -> Outline:

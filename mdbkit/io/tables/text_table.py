@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from array import array
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Sequence
 from functools import lru_cache
 
 import numpy as np
@@ -13,7 +13,6 @@ from mdbkit.core.matrices import is_edge
 from mdbkit.core.text import visible
 from mdbkit.io.source.source import Source
 from mdbkit.io.tables import names
-from mdbkit.io.tables.cells import Row, all_rows
 from mdbkit.io.tables.columns import Grid, Pairs
 from mdbkit.io.tables.edge_builder import LabelledEdges
 from mdbkit.io.tables.header import has_header
@@ -108,7 +107,7 @@ class TextTable(Table):
 
         places, values, lengths = array("i"), array("d"), array("i")
         labels, lines = [], []
-        for line, cells in self._rows(rows, keys):
+        for line, cells in self._outline.body(source, self._start, rows, keys):
             if any(cells[i] for i in outside):
                 raise source.error("a value lies outside the columns of the rows above.", line)
             try:
@@ -146,16 +145,6 @@ class TextTable(Table):
                 f"Give --skip-rows {line} to pass over it, or --format baskets if it is a list.",
                 line,
             )
-
-    def _rows(self, rows: RowFilter, keys: Sequence[int]) -> Iterator[Row]:
-        width = self._outline.width
-        for line, cells in all_rows(self._source, self._outline.dialect, self._start):
-            if rows.ignores(cells[i] for i in keys if i < len(cells)):
-                continue
-            if not width.fits(cells):
-                raise width.error(self._source, (line, cells))
-            rows.read += 1
-            yield line, width.padded(cells)
 
     def _bad_cell(self, error: ValueError, grid: Grid, cells: list[str]) -> str:
         texts = [x for x in grid.body if rough_value(cells[x.place]) is None] or grid.body[:1]

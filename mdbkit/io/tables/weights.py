@@ -58,6 +58,8 @@ class Threshold:
     has_ticks: bool = False
     present: frozenset[str] = frozenset()
     """If the user names any, these cells are 1 and all others 0."""
+    any_text: bool = False
+    """Whether text that is neither a number nor a known mark is 1."""
 
     def keeps(self, text: str) -> bool:
         return bool(is_edge(self.weight(text), self.least))
@@ -66,6 +68,8 @@ class Threshold:
         """NaN if it is missing. Raises ValueError, with the cause, if it is not plainly one."""
         if self.present:
             return float(text in self.present)
+        if self.any_text and rough_value(text) is None:
+            return 1.0
         text = text.removesuffix("%") or text if self.has_words else text
         if self.has_words and (word := word_of(text)) in _WORDS:
             return 0.0 if self.has_ticks and word in CROSSES else _WORDS[word]
