@@ -16,6 +16,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from importlib import import_module
 
+from mdbkit.cli.parser import CommandParser
 from mdbkit.core.errors import MdbkitError
 from mdbkit.core.run.stops import Terminated
 from mdbkit.core.version import __version__
@@ -103,9 +104,7 @@ def _run(arguments: list[str]) -> int:
 
 
 def _parser(chosen: str) -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(
-        prog="mdbkit", description="Exact maximum-edge k-defective bicliques."
-    )
+    parser = CommandParser(prog="mdbkit", description="Exact maximum-edge k-defective bicliques.")
     parser.add_argument("--version", action="version", version=f"mdbkit {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for name, summary in COMMANDS.items():
