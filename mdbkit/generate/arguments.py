@@ -20,7 +20,11 @@ def require_number(name: str, value: object, low: float, high: float) -> None:
         raise ConfigError(f"{name} must be a number from {low:g} to {high:g}, got {value!r}.")
 
 
+def require_seed(seed: object) -> None:
+    require_count("seed", seed, 0, 2**64 - 1)
+
+
 def seeded(seed: int, purpose: str) -> np.random.Generator:
     """Each purpose has its own stream, so that one seed can serve several steps."""
-    require_count("seed", seed, 0, 2**64 - 1)
+    require_seed(seed)
     return np.random.default_rng([seed, zlib.crc32(purpose.encode())])

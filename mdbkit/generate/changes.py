@@ -63,6 +63,16 @@ def sample_vertices(graph: Graph, fraction: float, *, seed: int = 0) -> Graph:
     return Graph.from_ids(lefts, rights, *labels)
 
 
+def renumber(graph: Graph, *, seed: int = 0) -> Graph:
+    """The same graph with its vertices in a random order. Each keeps its label and neighbours."""
+    rng = seeded(seed, "numbering")
+    orders = [rng.permutation(size) for size in graph.shape]
+    ends = graph.edge_ids()
+    lefts, rights = (np.argsort(orders[s]).astype(np.int32)[ends[s]] for s in (LEFT, RIGHT))
+    labels = ([graph.labels[s][v] for v in orders[s].tolist()] for s in (LEFT, RIGHT))
+    return Graph.from_ids(lefts, rights, *labels)
+
+
 def _some(rng: Generator, size: int, count: int) -> Ids:
     return np.sort(rng.choice(size, count, replace=False)).astype(np.int32)
 

@@ -1,4 +1,5 @@
 import json
+import runpy
 
 import numpy as np
 import pytest
@@ -106,3 +107,21 @@ def test_bad_flags(tmp_path, monkeypatch, capsys, flags, words):
     assert main(["generate", "--left", "5", "--right", "5", "-o", "g.mtx", *flags.split()]) == 2
     assert words in capsys.readouterr().err
     assert not list(tmp_path.iterdir())
+
+
+def test_renumbering_keeps_every_edge():
+    graph = generate.power_law(20, 30, edges=90)
+    other = generate.renumber(graph, seed=1)
+    assert pairs(other) == pairs(graph) and list(other.labels[0]) != list(graph.labels[0])
+
+
+def test_the_families_are_those_that_were_measured(shared):
+    for name, draw in runpy.run_path(str(shared / "tools/families.py"))["FAMILIES"].items():
+        edges = np.nonzero(draw(np.random.default_rng(2)))
+        assert np.array_equal(generate.family(name, seed=2).edge_ids(), edges), name
+
+
+def test_the_command_writes_a_family(tmp_path):
+    assert main(["generate", "--family", "band", "-o", str(tmp_path / "band.mtx")]) == 0
+    band = {(u, v) for u in range(1, 401) for v in range(1, 401) if abs(u - v) <= 20}
+    assert pairs(read_graph(tmp_path / "band.mtx")) == band
