@@ -19,6 +19,7 @@ _HOMES = {
     "dropna": "mdbkit.missing.api",
     "frontier": "mdbkit.api",
     "read_graph": "mdbkit.io",
+    "run_suite": "mdbkit.suites.api",
     "solve": "mdbkit.api",
     "solve_top": "mdbkit.api",
 }
@@ -37,6 +38,7 @@ __all__ = [
     "dropna",
     "frontier",
     "read_graph",
+    "run_suite",
     "solve",
     "solve_top",
 ]
@@ -52,6 +54,7 @@ if TYPE_CHECKING:
     from mdbkit.core.results.result import Result
     from mdbkit.io import read_graph
     from mdbkit.missing.api import dropna
+    from mdbkit.suites.api import run_suite
 
 
 def __getattr__(name: str) -> Any:

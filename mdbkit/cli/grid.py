@@ -4,21 +4,20 @@ from __future__ import annotations
 
 import argparse
 import logging
-import os
 import sys
-from collections.abc import Iterator
-from itertools import product
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-from mdbkit.cli.input_options import input_settings
 from mdbkit.cli.options import add_limit_options, add_plugin_option, config_from
-from mdbkit.cli.output_options import EXIT_CODES, check_paths, write_all
-from mdbkit.core.errors import ConfigError, InputError, MdbkitError
+from mdbkit.cli.output_options import EXIT_CODES, write_all
+from mdbkit.cli.suite_options import flags_of
+from mdbkit.core.errors import ConfigError, MdbkitError
 from mdbkit.core.text import aligned, visible
 
 if TYPE_CHECKING:
-    from mdbkit.core.config.input_config import InputConfig
     from mdbkit.core.config.run_config import Config
+    from mdbkit.core.results.tables import Table
+    from mdbkit.suites.running.runner import Runner
+    from mdbkit.suites.runs import Run
 
 log = logging.getLogger("mdbkit")
 
@@ -36,8 +35,6 @@ COLUMNS = (
     "nodes",
     "solve_seconds",
 )
-
-Row = dict[str, Any]
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -58,128 +55,67 @@ def run_grid(config: Config, args: argparse.Namespace) -> int:
 
     `args` holds the flags of `grid` or of `solve`. FILE, -k and --theta replace the grid's lists.
     """
-    inputs, cells = _plan(config, args)
-    _check_files(args, [settings for _, settings in inputs])
-    rows: list[Row] = []
-    code = 0
-    try:
-        for name, settings in inputs:
-            for row in _solve_input(name, settings, cells, getattr(args, "plugin", [])):
-                rows.append(row)
-                if row.get("stop_reason") in EXIT_CODES:
-                    return EXIT_CODES[row["stop_reason"]]
-                code = max(code, row.pop("exit_code", 0))
-    except KeyboardInterrupt:
-        return EXIT_CODES["interrupt"]
-    finally:
-        _write(args, rows)
-    return code
-
-
-def _plan(
-    config: Config, args: argparse.Namespace
-) -> tuple[list[tuple[str, InputConfig]], list[Config]]:
-    from mdbkit.core.config.input_config import InputConfig
-
-    grid = config.grid
-    if grid is None:
-        raise ConfigError("The configuration has no [grid] table, with `inputs`, `k` or `theta`.")
-    for key in ("checkpoint", "warm_start"):
-        if getattr(config.run, key):
-            raise ConfigError(f"`{key}` belongs to one solve, so it cannot go with a [grid].")
-    flags = {key: value for key, value in input_settings(args).items() if value is not None}
-    inputs = []
-    for item in ([] if getattr(args, "file", None) else grid.inputs) or [InputConfig.parse({})]:
-        own = (
-            item.model_dump(exclude_none=True) if isinstance(item, InputConfig) else {"path": item}
-        )
-        settings = config.input.model_copy(update={**own, **flags})
-        if settings.path is None:
-            raise ConfigError("No graph: give `inputs` under [grid], or `path` under [input].")
-        options = ", ".join(f"{key}={getattr(settings, key)}" for key in own if key != "path")
-        inputs.append((f"{settings.path} ({options})" if options else str(settings.path), settings))
-    ks, thetas = (
-        (getattr(grid, key) if getattr(args, key, None) is None else []) or [None]
-        for key in ("k", "theta")
-    )
-    single = config.model_copy(update={"grid": None})
-    cells = [single.updated(k=k, theta=theta) for k, theta in product(ks, thetas)]
-    for cell in cells:
-        cell.problem.limits()
-    return inputs, cells
-
-
-def _check_files(args: argparse.Namespace, inputs: list[InputConfig]) -> None:
+    from mdbkit.io.saved.atomic import check_paths
     from mdbkit.io.saved.results import extension_of
+    from mdbkit.suites.plan.cases import plan_cases
+    from mdbkit.suites.plan.pipelines import named_pipelines, variants
+    from mdbkit.suites.report.result import suite_conflicts
+    from mdbkit.suites.running.runner import Runner
+    from mdbkit.suites.running.solvers import PipelineSolver
 
+    if (grid := config.grid) is None:
+        raise ConfigError("The configuration has no [grid] table, with `inputs`, `k` or `theta`.")
     for key in ("plot", "vertex_table", "predicted_links"):
         if getattr(args, key, None):
             raise ConfigError(f"--{key.replace('_', '-')} shows one result, not a [grid].")
-    for settings in inputs:
-        if str(settings.path) != "-" and not os.path.exists(os.path.expanduser(str(settings.path))):
-            raise InputError(f"Cannot read {settings.path}: No such file or directory.")
+    flags, plugins = flags_of(args), getattr(args, "plugin", [])
+    cases = plan_cases(config, flags, plugins)
     if args.output is not None:
         extension_of(args.output)
-        kept = [("an input", settings.path) for settings in inputs]
+        kept = [("an input", case.source.path) for case in cases]
         check_paths({"--output": args.output}, [*kept, ("the configuration", args.config)])
-
-
-def _solve_input(
-    name: str, settings: InputConfig, cells: list[Config], plugins: list[str]
-) -> Iterator[Row]:
-    """A row for each cell. What cannot be read or solved gets rows of status `error`."""
-    import mdbkit
-
+    pipelines = variants(named_pipelines(config, flags), plugins, drop_handed=False)
+    solvers = [PipelineSolver(pipeline, is_timed=False) for pipeline in pipelines]
+    runner = Runner(cases, solvers, grid.repeats, grid.numberings)
     try:
-        graph = mdbkit.read_graph(**settings.model_dump(), plugins=plugins)
-    except MdbkitError as error:
-        log.error("error: %s", error)
-        yield from ({**_place(name, cell), **_failure(error)} for cell in cells)
-        return
-    for cell in cells:
-        row = _place(name, cell)
-        where = f"{visible(name, 200)}, k={row['k']}, theta={row['theta']}"
-        try:
-            own = cell.model_copy(update={"input": settings})
-            result = mdbkit.solve(graph, config=own, plugins=plugins)
-        except MdbkitError as error:
-            log.error("error: %s: %s", where, error)
-            yield {**row, **_failure(error)}
-            continue
-        if sys.stderr.isatty():
-            log.info("%s: %s, %d edges", where, result.status, result.edges)
-        yield {
-            **row,
-            "status": result.status,
-            "stop_reason": result.stop_reason,
-            "edges": result.edges,
-            "upper_bound": result.upper_bound,
-            "left_size": len(result.left),
-            "right_size": len(result.right),
-            "missing": len(result.missing),
-            "nodes": result.stats["nodes"],
-            "solve_seconds": round(result.stats["solve_seconds"], 4),
-        }
+        runner.run(_log)
+    except KeyboardInterrupt:
+        return EXIT_CODES["interrupt"]
+    finally:
+        _write(args, _table(runner, has_pipelines=bool(grid.pipelines)))
+    if conflicts := suite_conflicts(runner.runs):
+        raise MdbkitError("\n".join(["The runs DISAGREE.", *conflicts]))
+    code = max(
+        run.outcome.exit_code or 2 * (run.outcome.status == "skipped") for run in runner.runs
+    )
+    return EXIT_CODES.get(runner.runs[-1].outcome.stop_reason or "", code)
 
 
-def _place(name: str, cell: Config) -> Row:
-    k, (left, right), _ = cell.problem.limits()
-    return {"input": name, "k": k, "theta": left if left == right else f"{left} x {right}"}
+def _log(run: Run) -> None:
+    outcome, where = run.outcome, visible(run.case.name, 200)
+    if outcome.edges is None:
+        log.error("error: %s: %s", where, outcome.note)
+    elif sys.stderr.isatty():
+        log.info("%s: %s, %d edges", where, outcome.status, outcome.edges)
 
 
-def _failure(error: MdbkitError) -> Row:
-    return {"status": "error", "exit_code": error.exit_code}
+def _table(runner: Runner, has_pipelines: bool) -> Table:
+    from mdbkit.suites.report.cells import cells_of, table_of
+
+    rows = []
+    for cell in cells_of(runner.cases, [solver.name for solver in runner.solvers], runner.runs):
+        row = cell.row()
+        row["solve_seconds"] = row["seconds"] and round(row["seconds"], 4)
+        rows.append(row | ({"status": "error"} if row["edges"] is None else {}))
+    return table_of(rows, (*COLUMNS, "pipeline") if has_pipelines else COLUMNS)
 
 
-def _write(args: argparse.Namespace, rows: list[Row]) -> None:
-    from mdbkit.core.results.tables import Table
+def _write(args: argparse.Namespace, table: Table) -> None:
     from mdbkit.io.saved.results import json_text, save_table, table_document
 
-    table = Table(COLUMNS, [tuple(row.get(name) for name in COLUMNS) for row in rows])
-
     def show() -> None:
-        text = "\n".join([*aligned(COLUMNS, table.rows), ""])
+        text = "\n".join([*aligned(table.columns, table.rows), ""])
         sys.stdout.write(json_text(table_document(table)) if args.json else text)
         sys.stdout.flush()
 
-    write_all([show, lambda: save_table(table, args.output)] if args.output and rows else [show])
+    write_all([show, lambda: save_table(table, args.output)] if args.output and table else [show])

@@ -31,7 +31,7 @@ COMMANDS = {
     "plugins": "list the plugins, presets and readers",
     "check": "test a plugin against its kind's contract",
     "audit": "name the plugin that cuts off the optimum of a small graph",
-    "compare": "run pipelines side by side",
+    "compare": "run pipelines side by side, on one graph or on a suite",
     "verify": "check a saved result against its graph",
     "fuzz": "compare the presets with brute force on random problems",
     "export": "write the problem as a MILP (.lp or .mps)",

@@ -97,7 +97,7 @@ def test_the_grid_solves_every_cell(cli, folder):
 def test_an_interrupt_ends_the_grid_with_the_rows_so_far(cli, folder, monkeypatch, result_of):
     done = result_of([("a", "x")], ("a", "x"))
     answers = [done, replace(done, status="feasible", stop_reason="interrupt"), done]
-    monkeypatch.setitem(vars(mdbkit), "solve", lambda graph, **_: answers.pop(0))
+    monkeypatch.setattr("mdbkit.api.solve", lambda graph, **_: answers.pop(0))
     code, out, _ = cli("grid", "data/grid.toml", "--json")
     assert (code, [row["status"] for row in json.loads(out)["rows"]]) == (
         130,

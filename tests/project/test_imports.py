@@ -19,10 +19,12 @@ MAY_IMPORT = {
     "io": {"core", "io"},
     "cluster": {"core", "cluster"},
     "generate": {"core", "io", "generate"},
-    "verify": {"core", "io", "api", "verify"},
+    "suites": {"core", "io", "api", "generate", "suites"},
+    "verify": {"core", "io", "api", "suites", "verify"},
     "api": {"core", "io", "cluster"},
     "missing": {"core", "io", "api", "missing"},
-    "cli": {"", "core", "io", "api", "verify", "generate", "missing", "cli"},  # "" is mdbkit.
+    # "" is mdbkit.
+    "cli": {"", "core", "io", "api", "suites", "verify", "generate", "missing", "cli"},
 }
 
 
@@ -73,7 +75,9 @@ def test_the_references_share_no_search_code():
     assert [name for name in modules if name.startswith(search)] == []
 
 
-@pytest.mark.parametrize("arguments", [["--help"], ["solve", "--help"], ["check", "--help"]])
+@pytest.mark.parametrize(
+    "arguments", [["--help"], *([name, "--help"] for name in ("solve", "check", "compare"))]
+)
 def test_help_loads_no_heavy_library(arguments):
     modules = loaded_by(f"from mdbkit.cli.main import main; main({arguments})")
     assert not modules & {"numba", "numpy", "ortools", "pydantic"}

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import os
 import shutil
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 from mdbkit.core.errors import InputError
 
@@ -18,6 +18,17 @@ def check_writable(path: str | os.PathLike[str]) -> None:
         draft = _draft_of(_target(path))
         draft.touch(exist_ok=False)
         draft.unlink()
+
+
+def check_paths(outputs: Mapping[str, Any], kept: Iterable[tuple[str, Any]]) -> None:
+    """Each named output must be writable, and be neither a kept file nor another output."""
+    taken = [(role, path) for role, path in kept if path is not None]
+    for name, path in outputs.items():
+        check_writable(path)
+        for role, other in taken:
+            if _same_file(path, other):
+                raise InputError(f"{name} {path} would overwrite {role}. Choose another name.")
+        taken.append((f"the file of {name}", path))
 
 
 @contextmanager
@@ -62,6 +73,14 @@ def _target(path: str | os.PathLike[str]) -> Path:
     if target.exists() and not os.access(target, os.W_OK):
         raise OSError("it is read-only")
     return target
+
+
+def _same_file(first: Any, second: Any) -> bool:
+    first, second = (os.path.realpath(os.path.expanduser(path)) for path in (first, second))
+    try:
+        return os.path.samefile(first, second)
+    except OSError:
+        return bool(first == second)
 
 
 def _draft_of(target: Path) -> Path:

@@ -10,6 +10,7 @@ from typing import Any
 
 from pydantic import BaseModel
 
+from mdbkit.core.config.grid_config import names_a_file
 from mdbkit.core.config.run_config import Config
 from mdbkit.core.errors import ConfigError
 from mdbkit.io.source.encoding import marked_encoding
@@ -133,8 +134,21 @@ def _anchor_paths(data: dict[str, Any], folder: Path) -> None:
     for name, key in (("input", "path"), ("run", "checkpoint"), ("run", "warm_start")):
         if key in _part(data, name):
             data[name][key] = anchored(data[name][key])
-    if isinstance(_part(data, "grid").get("inputs"), list):
-        data["grid"]["inputs"] = [anchored(item) for item in data["grid"]["inputs"]]
+
+    def anchored_case(case: Any) -> Any:
+        has_input = isinstance(case, dict) and "input" in case
+        return {**case, "input": anchored(case["input"])} if has_input else case
+
+    def anchored_pipeline(item: Any) -> Any:
+        if isinstance(item, str) and names_a_file(item):
+            return anchored(item)
+        return item
+
+    grid = _part(data, "grid")
+    rules = {"inputs": anchored, "cases": anchored_case, "pipelines": anchored_pipeline}
+    for key, anchor in rules.items():
+        if isinstance(grid.get(key), list):
+            grid[key] = [anchor(item) for item in grid[key]]
 
 
 def _part(data: dict[str, Any], name: str) -> dict[str, Any]:

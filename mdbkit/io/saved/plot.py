@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import warnings
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -55,17 +55,24 @@ def save_plot(result: Result, path: str | os.PathLike[str], kind: str = "block")
     The kind "block" draws the first block, or a frontier's staircase. "progress" draws the best
     block's edges and the upper bound against time.
     """
-    extension = extension_of(path, EXTENSIONS)
     if kind not in ("block", "progress"):
         raise ConfigError(f"A plot's kind is 'block' or 'progress', not {kind!r}.")
+    if kind == "progress":
+        save_figure(lambda: progress_figure(result), path)
+    elif isinstance(result, Frontier):
+        save_figure(lambda: frontier_figure(result), path)
+    else:
+        save_figure(lambda: _figure(result), path)
+
+
+def save_figure(draw: Callable[[], Any], path: str | os.PathLike[str]) -> None:
+    """Save the figure that `draw` makes. No text in it is read as TeX or as a formula."""
+    extension = extension_of(path, EXTENSIONS)
     matplotlib = optional_library("matplotlib")
     settings = {"text.usetex": False, "text.parse_math": False, "font.size": 9}
     with matplotlib.rc_context(settings), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support")
-        if kind == "progress":
-            figure = progress_figure(result)
-        else:
-            figure = frontier_figure(result) if isinstance(result, Frontier) else _figure(result)
+        figure = draw()
         with atomic_write(path) as file:
             figure.savefig(file, format=extension[1:], dpi=130, bbox_inches="tight")
 

@@ -2,30 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from itertools import permutations
 from os import PathLike
-from pathlib import Path
 from typing import Any
 
 from mdbkit.api import solve, written_out
-from mdbkit.core.config.pipeline_config import KIND_KEYS, PipelineConfig, Step
 from mdbkit.core.config.run_config import Config
 from mdbkit.core.errors import ConfigError, MdbkitError
-from mdbkit.core.framework.pipeline import resolve
-from mdbkit.core.framework.registry import installed
+from mdbkit.core.graph import Graph
 from mdbkit.core.results.result import Result
 from mdbkit.core.text import aligned, counted
 from mdbkit.io.arguments import load_graph, plugin_list
+from mdbkit.suites.plan.cases import Case, Source
+from mdbkit.suites.plan.pipelines import Variant, pipeline_config, variants
+from mdbkit.suites.running.runner import Runner
+from mdbkit.suites.running.timing import fields_of
+from mdbkit.suites.runs import Outcome, conflicts
 from mdbkit.verify.conformance.run_settings import plain_config
-from mdbkit.verify.references.cpsat import PRESET as ORACLE_PRESET
 
 VERSION = 1
 _SHOWN_CONFLICTS = 3
-
-_NEUTRAL = {"schedule": "single", "decomposition": "whole"}
-"""What stands in for a plugin that a pipeline cannot do without."""
 
 
 @dataclass
@@ -36,11 +33,9 @@ class Comparison:
     @property
     def conflicts(self) -> list[str]:
         """Each run whose proof another run refutes."""
-        found: dict[str, str] = {}
-        for (name, result), (rival, other) in permutations(self.results.items(), 2):
-            if claim := _refuted(result, other):
-                found.setdefault(name, f"{name} claims {claim[0]}, but {rival} found {claim[1]}.")
-        return list(found.values())
+        outcomes = {name: Outcome(**fields_of(result)) for name, result in self.results.items()}
+        problems = [result.config.problem for result in self.results.values()]
+        return conflicts(outcomes, problems[0]) if problems else []
 
     @property
     def interrupted(self) -> bool:
@@ -73,10 +68,10 @@ class Comparison:
         return "\n".join(aligned(["pipeline", "plugin", "calls", "pruned", "removed"], rows))
 
     def _verdict(self) -> list[str]:
-        if conflicts := self.conflicts:
-            more = len(conflicts) - _SHOWN_CONFLICTS
+        if found := self.conflicts:
+            more = len(found) - _SHOWN_CONFLICTS
             rest = [f"Also refuted: {counted(more, 'more run')}."] if more > 0 else []
-            return ["The pipelines DISAGREE.", *conflicts[:_SHOWN_CONFLICTS], *rest]
+            return ["The pipelines DISAGREE.", *found[:_SHOWN_CONFLICTS], *rest]
         results = list(self.results.values())
         proofs = [result for result in results if result.status in ("optimal", "infeasible")]
         if not proofs:
@@ -108,35 +103,49 @@ def compare(
     """Solve one problem with each pipeline. Raises ConflictError if one refutes another.
 
     `pipelines` are presets' names and TOML files' paths, or a dict of named configs. `config` and
-    the keywords of `solve` apply to them all. Each also runs without each of `plugins` in turn,
-    and with `ablate` without each of its own.
+    the keywords of `solve` apply to them all. Each also runs without each of `plugins` in turn
+    and without all of them, and with `ablate` without each of its own.
     """
     extras = plugin_list(plugins)
     configs = _on_one_problem(_named(pipelines), plain_config(config, graph, **settings))
-    registry = installed().extended(extras)
-    whole = {name: written_out(own, extras) for name, own in configs.items()}
-    first = next(iter(configs))
-    graph = load_graph(graph, configs[first], extras)
-    problem, runs = configs[first].problem.resolve(graph), {}
-    for name, own in whole.items():
-        same_list = own.problem.disjoint == configs[first].problem.disjoint
+    for own in configs.values():
+        written_out(own, extras)  # Report a typo before a long read.
+    first, common = next(iter(configs.items()))
+    graph = load_graph(graph, common, extras)
+    problem = common.problem.resolve(graph)
+    for name, own in configs.items():
+        same_list = own.problem.disjoint == common.problem.disjoint
         if own.problem.resolve(graph) != problem or not same_list:
             raise ConfigError(f"{name} and {first} set different problems. Flags win over both.")
-        runs[name] = own
-        if own.preset != ORACLE_PRESET:
-            used = [use.plugin for use in resolve(own.pipeline, problem, registry).uses]
-            dropped = {plugin.name for plugin in used if ablate or plugin in registry.extras}
-            before = configs[name].pipeline.over(registry.get("preset", own.preset).pipeline)
-            runs |= {f"{name} without {x}": cut for x, cut in _ablations(own, before, dropped)}
     comparison = Comparison()
-    for name, own in runs.items():
-        handed = () if own.preset == ORACLE_PRESET else extras
-        comparison.results[name] = solve(graph, config=own, plugins=handed)
-        if comparison.interrupted:
-            break
+    found = variants(configs, extras, ablate=ablate, problem=problem)
+    case = Case("", Source("", lambda: graph), common)
+    Runner([case], [_InProcess(variant, comparison.results) for variant in found]).run()
     if comparison.conflicts:
         raise ConflictError(comparison)
     return comparison
+
+
+class _InProcess:
+    """A solver for the runner that keeps each whole Result, and lets a plugin's error through."""
+
+    def __init__(self, variant: Variant, results: dict[str, Result]) -> None:
+        self.name, self.whole = variant.name, variant.whole
+        self._variant, self._results = variant, results
+
+    def prepare(self) -> None:
+        """`solve` loads its kernels before it starts its clock."""
+
+    def identity(self, case: Case) -> None:
+        """A comparison keeps no run for later."""
+
+    def run(self, case: Case, graph: Graph) -> Outcome:
+        config, plugins = self._variant.config, self._variant.plugins
+        result = self._results[self.name] = solve(graph, config=config, plugins=plugins)
+        return Outcome(**fields_of(result))
+
+    def close(self) -> None:
+        """It holds no process."""
 
 
 def _named(pipelines: Iterable[str | PathLike[str]] | Mapping[str, Any]) -> dict[str, Config]:
@@ -145,15 +154,7 @@ def _named(pipelines: Iterable[str | PathLike[str]] | Mapping[str, Any]) -> dict
     items = pipelines if isinstance(pipelines, Mapping) else {str(x): x for x in pipelines}
     if not items:
         raise ConfigError("Nothing to compare: give presets' names or TOML files.")
-    presets = {entry.item.name for entry in installed().entries("preset")}
-    configs = {}
-    for name, item in items.items():
-        is_name = isinstance(item, str) and (
-            item in presets
-            or not (item.endswith((".toml", ".json")) or "/" in item or Path(item).is_file())
-        )
-        configs[name] = plain_config({"preset": item} if is_name else item)
-    return configs
+    return {name: plain_config(pipeline_config(item)) for name, item in items.items()}
 
 
 def _on_one_problem(configs: dict[str, Config], common: Config) -> dict[str, Config]:
@@ -169,35 +170,3 @@ def _on_one_problem(configs: dict[str, Config], common: Config) -> dict[str, Con
         name: Config.parse(own | {t: own.get(t) or shared[t] for t in shared}).updated(**over)
         for name, own in data.items()
     }
-
-
-def _ablations(
-    config: Config, before: PipelineConfig, dropped: set[str]
-) -> Iterator[tuple[str, Config]]:
-    """`before` is the pipeline as it was before any plugin was handed over."""
-    for kind in KIND_KEYS:
-        steps = config.pipeline.steps(kind)
-        for name in dict.fromkeys(step.name for step in steps if step.name in dropped):
-            rest = [step for step in steps if step.name != name]
-            if kind in _NEUTRAL:
-                options = [*before.steps(kind), Step.parse(_NEUTRAL[kind])]
-                rest = [step for step in options if step.name != name][:1]
-            if rest or kind not in _NEUTRAL:
-                pipeline = config.pipeline.with_steps(kind, rest)
-                yield name, config.model_copy(update={"pipeline": pipeline})
-
-
-def _refuted(result: Result, other: Result) -> tuple[str, str] | None:
-    """What `result` claims and `other` found, if both cannot be true. Found blocks are checked."""
-    if result.status == "infeasible" and other.blocks:
-        return "that no block exists", f"one of {other.edges} edges"
-    if other.edges > result.upper_bound:
-        return f"at most {result.upper_bound} edges", str(other.edges)
-    # Disjoint lists may part ways after a tie, so only their first blocks must agree.
-    if result.status == "optimal" and result.is_list and not result.config.problem.disjoint:
-        own = [block.edges for block in result.blocks]
-        for place, block in enumerate(other.blocks):
-            if place >= len(own) or block.edges > own[place]:
-                claim = f"{own[place]} edges" if place < len(own) else "no block"
-                return f"{claim} at place {place + 1}", f"{block.edges} edges"
-    return None

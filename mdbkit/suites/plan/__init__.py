@@ -1,0 +1,1 @@
+"""From a `[grid]` table to its cases and its pipelines."""
