@@ -7,7 +7,7 @@ import sys
 from collections.abc import Callable
 from pathlib import Path
 
-from benchmarks.cases import Case, chosen, read_cases
+from mdbkit.cli.compare import add_comparison_options
 from mdbkit.core.errors import MdbkitError
 
 
@@ -17,23 +17,12 @@ def parser_for(name: str, doc: str) -> argparse.ArgumentParser:
     )
 
 
-def add_run_options(parser: argparse.ArgumentParser, seconds: float) -> None:
-    add = parser.add_argument
-    add("--only", default="", metavar="REGEX", help="run the cases whose 'NAME k=1 theta=2' match")
-    limit = f"the time limit of each run (default: {seconds:g})"
-    add("--timeout", type=duration, default=float(seconds), metavar="SECONDS", help=limit)
-
-
-def add_case_options(parser: argparse.ArgumentParser, seconds: float) -> None:
-    add = parser.add_argument
-    add("cases", nargs="+", type=existing_file, metavar="CASES.csv")
-    add("--graphs", type=Path, action="append", default=[], metavar="DIR", help="look here too")
-    add_run_options(parser, seconds)
-
-
-def chosen_cases(args: argparse.Namespace) -> dict[Case, Path]:
-    """The cases with their graphs' files, all found before anything runs."""
-    return {case: case.path(args.graphs) for case in chosen(read_cases(args.cases), args.only)}
+def suite_parser(name: str, doc: str) -> argparse.ArgumentParser:
+    """With the flags that `mdbkit compare` has for a suite."""
+    parser = parser_for(name, doc)
+    parser.add_argument("file", nargs="?", metavar="FILE", help="in place of the suite's inputs")
+    add_comparison_options(parser)
+    return parser
 
 
 def count(text: str) -> int:
@@ -44,7 +33,7 @@ def count(text: str) -> int:
 
 def duration(text: str) -> float:
     if not 0 < float(text) < math.inf:
-        raise argparse.ArgumentTypeError(f"expected seconds above 0, got {text!r}")
+        raise argparse.ArgumentTypeError(f"expected a number above 0, got {text!r}")
     return float(text)
 
 

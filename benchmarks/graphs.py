@@ -1,4 +1,4 @@
-"""Writes the graphs of the case lists: the generated ones, and those that you have downloaded."""
+"""Writes the graphs of the suites: the generated ones, and those that you have downloaded."""
 
 import gzip
 import random
@@ -12,7 +12,7 @@ import numpy as np
 
 from benchmarks.command import exit_code, parser_for
 from mdbkit import ConfigError, Graph, InputError, read_graph
-from mdbkit.generate import uniform, write_graph
+from mdbkit.generate import sample_edges, sample_vertices, uniform, write_graph
 from mdbkit.io import as_graph
 
 
@@ -26,6 +26,11 @@ def _gaps(rows: int, columns: int) -> Graph:
     return as_graph(np.random.default_rng(0).random((rows, columns)) > 0.02)
 
 
+def _band(count: int, width: int) -> Graph:
+    places = np.arange(count)
+    return as_graph(abs(places[:, None] - places) <= width)
+
+
 GENERATED: dict[str, Callable[[], Graph]] = {
     "uniform-70": partial(uniform, 70, 70, density=0.8, seed=1),
     "uniform-100": partial(_coin_flips, 100, 0.3, seed=7),
@@ -33,6 +38,15 @@ GENERATED: dict[str, Callable[[], Graph]] = {
     "gaps-100x100": partial(_gaps, 100, 100),
     "gaps-200x200": partial(_gaps, 200, 200),
     "gaps-1000x100": partial(_gaps, 1000, 100),
+    "band-302": partial(_band, 302, 24),
+    "band-199": partial(_band, 199, 13),
+    "triangle-4000": lambda: as_graph(np.tri(4000, dtype=bool)),
+}
+SAMPLED = "youtube"
+SAMPLES = {
+    f"{SAMPLED}-{kind}-{percent}": partial(sample, fraction=percent / 100)
+    for kind, sample in (("vertices", sample_vertices), ("edges", sample_edges))
+    for percent in (20, 40, 60, 80)
 }
 
 
@@ -56,6 +70,7 @@ class Published:
 
 
 _pairs = partial(read_graph, format="edges", header=False, left_column=1, right_column=2)
+_adjacency = partial(read_graph, format="adjacency")
 PUBLISHED = {
     "dbpedia-writer": Published(["download.tsv.dbpedia-writer.tar.bz2"], (89355, 46213, 144340)),
     "dbpedia-occupation": Published(
@@ -69,15 +84,16 @@ PUBLISHED = {
         ["retail.dat"], (88162, 16470, 908576), partial(read_graph, format="baskets")
     ),
     "email-eu-core": Published(["email-Eu-core.txt.gz"], (868, 991, 25571), _pairs),
-    "gowalla": Published(
-        ["train.txt", "test.txt"], (29858, 40981, 1027370), partial(read_graph, format="adjacency")
-    ),
+    "gowalla": Published(["train.txt", "test.txt"], (29858, 40981, 1027370), _adjacency),
     "planted-20": Published(["random.m_100_n_100_r_0.2_p_0.5.txt"], (100, 100, 5126), _pairs),
     "planted-50": Published(["random.m_100_n_100_r_0.5_p_0.5.txt"], (100, 100, 6208), _pairs),
     "sider": Published(["meddra_all_se.tsv.gz"], (1430, 4251, 145321), _side_effects),
     "votes-1987": Published(["EP_1987.csv"], (554, 338, 45731), _pairs, is_sorted=False),
     "votes-2002": Published(["EP_2002.csv"], (635, 1149, 334475), _pairs, is_sorted=False),
     "movielens-100k": Published(["user_movie.dat"], (943, 1682, 100000), _pairs),
+    "movielens-1m": Published(
+        ["ml-1m/train.txt", "ml-1m/test.txt"], (6040, 3706, 1000209), _adjacency
+    ),
 }
 
 
@@ -101,6 +117,11 @@ def main(argv: Sequence[str] | None = None) -> int:
         except (InputError, OSError, EOFError) as error:
             failed = True
             print(f"{name}: error: {error}", file=sys.stderr)
+    if (whole := args.out / f"{SAMPLED}.mtx.gz").exists():
+        graph = read_graph(whole)
+        for name, sample in SAMPLES.items():
+            write_graph(sample(graph), args.out / f"{name}.mtx.gz")
+        print(f"sampled: {', '.join(SAMPLES)}")
     return 2 * failed
 
 

@@ -1,10 +1,9 @@
 """Figures and tables in Markdown."""
 
 import os
-import platform
-import re
 from collections.abc import Iterable, Sequence
-from pathlib import Path
+
+from mdbkit.suites.running import identity
 
 
 def figure(value: float | None) -> str:
@@ -12,10 +11,6 @@ def figure(value: float | None) -> str:
     if value is None:
         return ""
     return f"{value:,.0f}" if value >= 99.95 else f"{value:#.3g}"
-
-
-def whole(value: int | None) -> str:
-    return "" if value is None else f"{value:,}"
 
 
 def line(cells: Iterable[object]) -> str:
@@ -27,7 +22,4 @@ def table(header: Sequence[str], rows: Iterable[Iterable[object]] = ()) -> str:
 
 
 def machine() -> str:
-    details = Path("/proc/cpuinfo")
-    model = re.search(r"model name\s*: (.+)", details.read_text()) if details.exists() else None
-    name = model[1] if model else platform.machine()
-    return f"{name}, {os.cpu_count()} cores, Python {platform.python_version()}"
+    return f"{identity.machine()}, {os.cpu_count()} cores"

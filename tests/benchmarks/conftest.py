@@ -25,7 +25,7 @@ else:
 
 @pytest.fixture
 def fake_peer(tmp_path):
-    """Makes a program that answers the `cases` as either peer does, and logs its calls."""
+    """Makes a program that answers the `suite` as either peer does, and logs its calls."""
 
     def make(behaviour="", name="peer"):
         path = tmp_path / name
@@ -37,10 +37,14 @@ def fake_peer(tmp_path):
 
 
 @pytest.fixture
-def cases(tmp_path):
+def suite(tmp_path):
     """A 3 x 3 block with one hole, and one more edge."""
     pairs = [(u, v) for u in range(3) for v in range(3) if u + v] + [(0, 3)]
     write_graph(Graph.from_edges(pairs), tmp_path / "small.mtx.gz")
-    path = tmp_path / "cases.csv"
-    path.write_text("graph,k,theta,edges,trial\nsmall,0,2,6,0.5\nsmall,1,3,,>60\n")
+    path = tmp_path / "suite.toml"
+    path.write_text("""
+        input.path = "small.mtx.gz"
+        limits = { threads = 1, time_limit = 60 }
+        grid.cases = [{ k = 0, theta = 2, optimum = 6 }, { k = 1, theta = 3 }]
+    """)
     return path

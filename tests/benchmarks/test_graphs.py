@@ -1,25 +1,32 @@
 import gzip
+import re
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pytest
 
-from benchmarks import graphs, quick
-from benchmarks.cases import LISTS, read_cases
+from benchmarks import graphs
 from mdbkit import read_graph
-from tests.benchmarks.printed import printed_rows
+from mdbkit.generate import uniform
+from mdbkit.suites.suite import plan_suite
+
+SUITES = sorted(Path(graphs.__file__).with_name("suites").glob("*.toml"))
 
 
-def test_every_listed_graph_has_a_source_and_every_source_its_credit():
-    names = {case.graph for case in read_cases(LISTS.glob("*.csv"))}
-    assert names == {*graphs.GENERATED, *graphs.PUBLISHED}
+def test_every_suite_has_its_graphs_and_every_graph_its_credit(tmp_path):
+    names = [f"{name}.mtx.gz" for name in (*graphs.GENERATED, *graphs.PUBLISHED, *graphs.SAMPLES)]
+    shaham = re.findall(r"random\.m_.*\.txt", SUITES[0].with_name("shaham.toml").read_text())
+    for name in (*names, *shaham):
+        (tmp_path / name).touch()
+    cases = {path.stem: len(plan_suite(path, {}, graphs=tmp_path).cases) for path in SUITES}
+    assert [cases[name] for name in ("standard", "families", "shaham")] == [68, 108, 24]
     readme = Path(graphs.__file__).with_name("README.md").read_text("utf-8")
-    assert [name for name in graphs.PUBLISHED if name not in readme] == []
+    assert [name for name in (*graphs.PUBLISHED, *cases) if name not in readme] == []
 
 
 def test_the_generated_graphs_are_those_that_were_measured(shared):
-    for name in graphs.GENERATED.keys() - {"uniform-70"}:
+    for name in graphs.GENERATED.keys() - {"uniform-70", "band-199", "band-302", "triangle-4000"}:
         measured = read_graph(shared / "graphs" / f"{name}.mtx.gz")
         assert np.array_equal(graphs.GENERATED[name]().edge_ids(), measured.edge_ids())
 
@@ -56,7 +63,9 @@ def test_a_download_is_converted_only_at_its_size(
     assert sorted(zip(*read_graph(out / f"{name}.mtx.gz").edge_ids(), strict=True)) == edges
 
 
-def test_the_quick_benchmark_needs_no_file(capsys):
-    assert quick.main(["--only", "uniform-100 k=0"]) == 0
-    (row,) = printed_rows(capsys.readouterr().out)
-    assert row["edges"] == row["known optimum"] == "39"
+def test_the_samples(tmp_path, monkeypatch):
+    monkeypatch.setattr(graphs, "GENERATED", {"youtube": lambda: uniform(10, 20, edges=100)})
+    assert graphs.main(["--out", str(tmp_path)]) == 0
+    found = [read_graph(tmp_path / f"{name}.mtx.gz") for name in graphs.SAMPLES]
+    assert [graph.shape for graph in found[:4]] == [(2, 4), (4, 8), (6, 12), (8, 16)]
+    assert [graph.edge_count for graph in found[4:]] == [20, 40, 60, 80]

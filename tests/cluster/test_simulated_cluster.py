@@ -3,7 +3,7 @@
 import pytest
 
 import mdbkit
-from benchmarks.simulated_cluster import DaskCosts, SimulatedCluster
+from benchmarks.cluster.simulated import DaskCosts, SimulatedCluster
 from mdbkit.cluster import worker_side
 from mdbkit.core.framework.pipeline import compose, resolve
 from mdbkit.core.framework.registry import installed

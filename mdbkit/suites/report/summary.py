@@ -9,7 +9,7 @@ from typing import Any
 from mdbkit.core.text import aligned, counted, visible
 from mdbkit.suites.plan.cases import Case
 from mdbkit.suites.report.cells import Cell, looseness
-from mdbkit.suites.report.ratios import Match, seconds_of
+from mdbkit.suites.report.ratios import BEST_OTHER, Match, seconds_of
 from mdbkit.suites.runs import FAILURES
 
 _SHOWN = 10
@@ -91,18 +91,22 @@ def ratios(matches: Sequence[Match], min_seconds: float) -> list[str]:
 
 
 def worst_cases(matches: Sequence[Match]) -> list[str]:
-    shown = _WORST_SHOWN if len(matches) <= _WORST_SHOWN else 1
+    """A few cases for each match. If there are many matches, most show only one."""
+    worst = {}
+    for match in matches:
+        shows_more = len(matches) <= _WORST_SHOWN or match.against == BEST_OTHER
+        for ratio, ours, theirs in match.worst()[: _WORST_SHOWN if shows_more else 1]:
+            worst[ours.pipeline, theirs.pipeline, ours.case] = ratio, ours, theirs
     rows = [
         {
-            "pipeline": match.pipeline,
+            "pipeline": ours.pipeline,
             "against": theirs.pipeline,
             "case": ours.case.name,
             "seconds": _seconds(ours),
             "other's": _seconds(theirs),
             "ratio": _figure(ratio),
         }
-        for match in matches
-        for ratio, ours, theirs in match.worst()[:shown]
+        for ratio, ours, theirs in worst.values()
     ]
     return _table(["The worst cases."], rows)
 
@@ -133,7 +137,7 @@ def stopped(pipelines: Sequence[Sequence[Cell]]) -> list[str]:
                 "stopped": len(unsolved),
                 "below the best block": len(below),
                 "bound / block": _figure(_mean_looseness(unsolved)),
-                "with proofs": _figure(_mean_looseness(judged)),
+                "over all cases": _figure(_mean_looseness(judged)),
                 "at worst": _figure(looseness(loosest.worst)),
                 "on": loosest.case.name,
             }

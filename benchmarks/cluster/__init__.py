@@ -1,0 +1,1 @@
+"""Dask workers against local threads, and a simulation of larger clusters."""

@@ -1,0 +1,1 @@
+"""`mdbkit.dropna` beside OptiMask."""

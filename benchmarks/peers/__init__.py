@@ -1,0 +1,1 @@
+"""Other programs, and other versions of mdbkit, as solvers in a suite."""
