@@ -7,6 +7,7 @@ import os
 import re
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
+from copy import copy
 from importlib import import_module
 from pathlib import PurePosixPath
 from typing import Any, BinaryIO
@@ -14,6 +15,7 @@ from typing import Any, BinaryIO
 from mdbkit.core.errors import InputError
 from mdbkit.core.text import visible
 from mdbkit.io.source import limits
+from mdbkit.io.source.markup import check_markup
 
 _MAGIC = {
     "gzip": rb"\x1f\x8b",
@@ -23,6 +25,10 @@ _MAGIC = {
     "tar": rb"(?s).{257}ustar(\x00|  \x00)",
 }
 _MODULES = {"gzip": "gzip", "bzip2": "bz2", "xz": "lzma"}
+_PLAIN_ZIP_METHODS = (0, 8)
+"""Stored and deflated. With any other method, `zipfile` unpacks all that it has read at once."""
+_SIP_BYTES = 64
+"""So few bytes of bzip2 or LZMA unpack to less than the limit."""
 _BY_PRODUCTS = re.compile(r"(?i)(^|/)(__MACOSX/|\.[^/]*$|(readme|licen[cs]e)[^/]*$)")
 
 
@@ -31,6 +37,7 @@ class Unpacker:
 
     def __init__(self, file: BinaryIO, name: str, member: str | None) -> None:
         self._file, self._name, self._wanted = file, name, member
+        self.size = file.seek(0, os.SEEK_END)
         self._view = _View(file)
         self._chosen: dict[int, str] = {}
         self.layers: list[str] = []
@@ -56,7 +63,7 @@ class Unpacker:
                 pass
 
     def check_expansion(self, unpacked: int, packed: int) -> None:
-        if unpacked > max(limits.FREE_EXPANSION_BYTES, limits.MAX_EXPANSION * packed):
+        if unpacked > limits.most_unpacked(packed):
             raise InputError(
                 f"{self._name} expands to more than {limits.FREE_EXPANSION_BYTES // 10**6} MB and "
                 f"{limits.MAX_EXPANSION} times its size, which is the limit. "
@@ -115,28 +122,54 @@ class Unpacker:
     def _open_zip(self, stream: BinaryIO, stack: ExitStack) -> Any:
         import zipfile
 
-        archive = stack.enter_context(zipfile.ZipFile(stream))
+        view = _View(stream)
+        archive = stack.enter_context(zipfile.ZipFile(view))
         names = [item.filename for item in archive.infolist() if not item.is_dir()]
         if "xl/workbook.bin" in names:
             raise InputError(f"{self._name} is a binary Excel workbook. Save it as .xlsx or CSV.")
         is_npz = bool(names) and all(name.endswith(".npy") for name in names)
         if is_npz or "[Content_Types].xml" in names:
-            sizes = sum(item.file_size for item in archive.infolist())
-            self.check_expansion(sizes, self._file.seek(0, os.SEEK_END))
+            if self.container is None:
+                self._check_parts(archive, is_npz)
             self.container = "npz" if is_npz else "xlsx"
             return None
         if "META-INF/manifest.xml" in names:
             raise InputError(f"{self._name} is an OpenDocument file. Save it as .xlsx or CSV.")
         self.member = self._choose(names)
-        if archive.getinfo(self.member).flag_bits & 1:
+        item = archive.getinfo(self.member)
+        if item.flag_bits & 1:
             raise InputError(f"{self._name} is protected by a password. Unpack it first.")
-        return archive.open(self.member)
+        member = archive.open(item)
+        if item.compress_type not in _PLAIN_ZIP_METHODS:
+            view.longest_read = _SIP_BYTES
+        return member
+
+    def _check_parts(self, archive: Any, is_npz: bool) -> None:
+        """Hold a document to the limit on unpacked size, before a library unpacks it."""
+        total = sum(item.file_size for item in archive.infolist())
+        self.check_expansion(total, self.size)
+        for item in archive.infolist():
+            if item.compress_type not in _PLAIN_ZIP_METHODS:
+                raise ValueError("a part of the document is packed by an unusual method")
+            if is_npz:
+                continue  # NumPy reads in small blocks
+            longer = copy(item)
+            longer.file_size += 1  # a part that is longer than it says then fails its checksum
+            with archive.open(longer) as part:
+                room = limits.most_unpacked(self.size) - total
+                total += check_markup(part.read(longer.file_size), self._name, room)
 
     def _open_tar(self, stream: BinaryIO, stack: ExitStack) -> tuple[Any, Any]:
         import tarfile
 
         archive = stack.enter_context(tarfile.open(fileobj=stream, mode="r|"))  # noqa: SIM115
-        files = (item for item in iter(archive.next, None) if item.isfile())
+
+        def next_item() -> Any:
+            # `tarfile` steps over all the bytes that a header declares, even past the file's end.
+            self.check_expansion(archive.offset, self.size)
+            return archive.next()
+
+        files = (item for item in iter(next_item, None) if item.isfile())
         chosen = self._chosen.get(len(self.layers))
 
         def finish() -> None:
@@ -208,6 +241,7 @@ class _View(io.RawIOBase):
     def __init__(self, file: BinaryIO) -> None:
         self._file, self._position = file, 0
         self.consumed = 0
+        self.longest_read: int | None = None
 
     def readable(self) -> bool:
         return True
@@ -222,7 +256,8 @@ class _View(io.RawIOBase):
 
     def readinto(self, buffer: Any) -> int:
         self._file.seek(self._position)
-        size: int = self._file.readinto(buffer)  # type: ignore[attr-defined]
+        part = memoryview(buffer)[: self.longest_read]
+        size: int = self._file.readinto(part)  # type: ignore[attr-defined]
         self._position += size
         self.consumed += size
         return size

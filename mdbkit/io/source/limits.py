@@ -11,3 +11,12 @@ MAX_EXPANSION = 200
 """Beyond the free bytes, unpacked data may be this many times its packed size."""
 MAX_SHEET_ROWS = 1_048_576
 MAX_SHEET_CELLS = 200_000_000
+MAX_TAG_BYTES = 4_000_000
+"""Of one XML tag or comment. Older XML parsers scan it again for each block that they are given."""
+MAX_NAMESPACE_BYTES = 1000
+"""The address of an XML namespace becomes part of the name of every tag in it."""
+
+
+def most_unpacked(packed: int) -> int:
+    """The bytes that a file of this size may expand to."""
+    return max(FREE_EXPANSION_BYTES, MAX_EXPANSION * packed)

@@ -22,6 +22,7 @@ from mdbkit.io.source import limits
 from mdbkit.io.source.archives import Unpacker, spooled
 from mdbkit.io.source.encoding import first_beyond_ascii, from_windows, marked_encoding
 from mdbkit.io.source.foreign import foreign_binary
+from mdbkit.io.source.markup import check_markup
 from mdbkit.io.source.report import Report
 
 PADDING = " \t\xa0\ufeff"
@@ -74,6 +75,13 @@ class Source(Report):
     def open_seekable(self) -> Iterator[BinaryIO]:
         with self.open() as stream, ExitStack() as stack:
             yield stream if stream.seekable() else spooled(stream, stack)
+
+    def xml(self) -> bytes:
+        """All the unpacked bytes, refused if their XML entities could expand beyond the limit."""
+        with self.open() as stream:
+            document = stream.read()
+        check_markup(document, self.name, limits.most_unpacked(self._unpacker.size) - len(document))
+        return document
 
     def lines(self, start: int = 1) -> Iterator[Line]:
         """The numbered lines that are not blank, decoded and trimmed."""

@@ -7,6 +7,7 @@ import random
 import subprocess
 import sys
 import tarfile
+import tracemalloc
 import zipfile
 
 import pytest
@@ -17,11 +18,11 @@ from mdbkit.io.source import limits
 TEXT = "".join(f"{i % 17} {i % 23}\n" for i in range(300)).encode()
 
 
-def zipped(files):
+def zipped(files, method=zipfile.ZIP_DEFLATED):
     data = io.BytesIO()
     with zipfile.ZipFile(data, "w", zipfile.ZIP_DEFLATED) as archive:
         for name, content in files.items():
-            archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED)
+            archive.writestr(zipfile.ZipInfo(name), content, method)
     return data.getvalue()
 
 
@@ -46,6 +47,7 @@ PACKERS = {
     "zip": lambda data: zipped({"README.md": b"hi", "d/a.txt": data, "__MACOSX/._a.txt": b"\0"}),
     "tar.gz": lambda data: gzipped(tarred({"README": b"hi", "a.txt": data})),
     "konect": lambda data: bz2.compress(tarred({"n/meta.n": b"m", "n/out.n": data, "n/e": b"e"})),
+    "bz2 zip": lambda data: zipped({"a": data}, zipfile.ZIP_BZIP2),
     "gz in zip": lambda data: zipped({"a.gz": gzipped(data)}),
     "zip in gz": lambda data: gzipped(zipped({"a": data})),
 }
@@ -98,6 +100,25 @@ def test_the_real_limits_stop_an_endless_archive(read):
         packed = gzipped(packed)
     with pytest.raises(InputError, match="packed more than"):
         read(packed)
+
+
+def test_a_zip_member_is_unpacked_a_little_at_a_time(read, monkeypatch):
+    monkeypatch.setattr(limits, "FREE_EXPANSION_BYTES", 100_000)
+    packed = zipped({"a": b"1" * 30_000_000}, zipfile.ZIP_LZMA)
+    tracemalloc.start()
+    try:
+        with pytest.raises(InputError, match="200 times its size"):
+            read(packed)
+        assert tracemalloc.get_traced_memory()[1] < 20_000_000
+    finally:
+        tracemalloc.stop()
+
+
+def test_a_tar_member_that_declares_an_endless_size_is_refused(read):
+    item = tarfile.TarInfo("README")
+    item.size = 2**60
+    with pytest.raises(InputError, match="limit"):
+        read(item.tobuf(tarfile.GNU_FORMAT) + TEXT)
 
 
 def test_standard_input_is_read_without_the_heavy_libraries():
