@@ -19,7 +19,7 @@ def mdbkit_readers() -> list[Reader]:
         konect,
         lists,
         matrix_market,
-        networks,
+        network_files,
         npz,
         pajek,
         sif,
@@ -27,6 +27,6 @@ def mdbkit_readers() -> list[Reader]:
         tenx,
     )
 
-    several = (tabular, counted, lists, networks)
+    several = (tabular, counted, lists, network_files)
     single = (matrix_market, konect, gmt, pajek, sif, hmetis, npz, tenx)
     return [*(x for module in several for x in module.READERS), *(x.READER for x in single)]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from itertools import takewhile
+from itertools import islice, takewhile
 
 import numpy as np
 
@@ -19,7 +19,7 @@ from mdbkit.io.tables.sample import position_of
 from mdbkit.io.tables.scan import scan
 from mdbkit.io.tables.weights import Threshold, rough_value, whole_numbers
 
-_BANNER = re.compile(r"%\s*(bip|asym|sym)(\s+[\w-]+)*$")
+_BANNER = re.compile(r"%\s*(bip|asym|sym)(?:\s+[\w-]+)*+$")
 _DIALECT = Dialect(" ", "%#")
 
 
@@ -28,7 +28,7 @@ def detect(source: Source) -> bool:
 
 
 def read(source: Source) -> Graph:
-    comments = list(takewhile(lambda line: line[1][0] == "%", source.lines()))
+    comments = list(takewhile(lambda line: line[1][0] == "%", islice(source.lines(), 2)))
     banner = _BANNER.match(comments[0][1]) if comments else None
     kind = source.assumed["kind"] = banner[1] if banner else "bip"
     line, counts = (comments[1][0], whole_numbers(comments[1][1][1:])) if comments[1:] else (0, [])

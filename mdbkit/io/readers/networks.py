@@ -1,31 +1,26 @@
-"""NetworkX graphs, and the files that NetworkX reads for us: GML, GraphML and GEXF."""
+"""A NetworkX graph as a bipartite graph: the sides of its nodes, and the weights of its edges."""
 
 from __future__ import annotations
 
-import io
-import re
-from collections import Counter
-from collections.abc import Callable
-from functools import partial
+from collections.abc import Callable, Mapping
+from itertools import islice
+from numbers import Real
 from typing import Any
 
 import numpy as np
 
-from mdbkit.core.errors import optional_library
 from mdbkit.core.graph import LEFT, RIGHT, Graph
 from mdbkit.core.text import visible
-from mdbkit.io.readers.plugin import Reader
 from mdbkit.io.source.report import Report
-from mdbkit.io.source.source import Source
 from mdbkit.io.tables.colouring import settle_sides
 from mdbkit.io.tables.row_filter import note_threshold
 
+NETWORK_OPTIONS = ("min_weight", "weight_column", "two_colour")
 _SIDES = {"0": LEFT, "false": LEFT, "0.0": LEFT, "1": RIGHT, "true": RIGHT, "1.0": RIGHT}
-_MARKS = {
-    "gml": r'(?s)\s*(#[^\n]*\s+|\w+\s+("[^"]*"|[\d.]+)\s+)*graph\s*\[',
-    "graphml": r"(?s)\s*(<[?!].*?>\s*)?<graphml\b",
-    "gexf": r"(?s)\s*(<[?!].*?>\s*)?<gexf\b",
-}
+_WEIGHTS = ("weight", "value")
+"""The attributes that hold a weight, the likelier first. Gephi's GML and D3's JSON say `value`."""
+_MOST_SIDE_KEYS = 100
+"""So many attributes are tried as the sides, since each costs a pass over the network."""
 
 
 def from_networkx(network: Any, report: Report, label: Callable[[Any], Any] = lambda x: x) -> Graph:
@@ -35,7 +30,7 @@ def from_networkx(network: Any, report: Report, label: Callable[[Any], Any] = la
     if not key:
         is_one_way = network.is_directed() and not {u for u, _ in edges} & {v for _, v in edges}
         if report.options.two_colour is None and not is_one_way:
-            node = next(x for x, side in network.nodes(data="bipartite") if _side(side) is None)
+            node = next(x for x, y in _values(network, "bipartite").items() if _side(y) is None)
             raise report.error(
                 f"node {label(node)!r} has no side. Give every node the attribute `bipartite`, 0 "
                 f"for left and 1 for right; or give {report.flags(two_colour=True)} to find the "
@@ -57,16 +52,52 @@ def from_networkx(network: Any, report: Report, label: Callable[[Any], Any] = la
     return Graph.from_ids(np.array(ids[LEFT], np.int32), np.array(ids[RIGHT], np.int32), *labels)
 
 
+def _defaults(network: Any, kind: str) -> Mapping[Any, Any]:
+    """The values that a GraphML or GEXF file declared for a `node` or `edge` without its own."""
+    defaults = network.graph.get(f"{kind}_default")
+    return defaults if isinstance(defaults, Mapping) else {}
+
+
 def _edges(network: Any, report: Report) -> list[tuple[Any, Any]]:
     least = report.options.min_weight
     if least is None:
         return list(network.edges())
+    key = _weight_key(network, report)
+    weighted = network.edges(data=key, default=_defaults(network, "edge").get(key, 1))
     try:
-        kept = [(u, v) for u, v, x in network.edges(data="weight", default=1) if float(x) >= least]
-    except (TypeError, ValueError):
-        raise report.error("the `weight` of an edge is not a number.") from None
+        kept = [(u, v) for u, v, weight in weighted if float(weight) >= least]
+    except (TypeError, ValueError, OverflowError):
+        raise report.error(f"the `{visible(key)}` of an edge is not a number.") from None
     note_threshold(report, network.number_of_edges(), network.number_of_edges() - len(kept))
     return kept
+
+
+def _weight_key(network: Any, report: Report) -> Any:
+    """The attribute that the user names, or else the one that is named as a weight."""
+    examples = dict(_defaults(network, "edge"))
+    for _, _, data in network.edges(data=True):
+        examples.update(data)
+    wanted = report.options.weight_column
+    for name in _WEIGHTS if wanted is None else [str(wanted)]:
+        alike = [key for key in examples if str(key).lower() == name.lower()]
+        if alike:
+            key = name if name in alike else alike[0]
+            report.assumed["weight_column"] = str(key)
+            return key
+    if wanted is not None:
+        listed = ", ".join(map(visible, islice(examples, 12))) or "none"
+        raise report.error(f"no edge has the attribute '{visible(wanted)}'. They have: {listed}.")
+    numeric = [str(key) for key, x in examples.items() if isinstance(x, Real) and key != "id"]
+    if numeric:
+        flags = " or ".join(report.flags(weight_column=key) for key in numeric[:4])
+        report.warn(f"no edge has a `weight`, so each counts as 1. Give {flags} to use that.")
+    return _WEIGHTS[0]
+
+
+def _values(network: Any, key: Any) -> dict[Any, str]:
+    """Each node's attribute, as text."""
+    default = _defaults(network, "node").get(key)
+    return {node: str(value) for node, value in network.nodes(data=key, default=default)}
 
 
 def _side(value: Any) -> int | None:
@@ -75,9 +106,9 @@ def _side(value: Any) -> int | None:
 
 def _sides(network: Any) -> tuple[str, dict[Any, int]]:
     """`bipartite`, or else an attribute of two values that differ along every edge."""
-    first: dict[str, Any] = next(iter(network.nodes.values()), {})
-    for key in dict.fromkeys(["bipartite", *first]):
-        values = {node: str(value) for node, value in network.nodes(data=key)}
+    keys = ["bipartite", *next(iter(network.nodes.values()), {}), *_defaults(network, "node")]
+    for key in islice(dict.fromkeys(keys), _MOST_SIDE_KEYS):
+        values = _values(network, key)
         kinds = list(dict.fromkeys(values.values()))
         known = {kind: side for kind in kinds if (side := _side(kind)) is not None}
         is_numbered = len(known) == len(kinds)
@@ -87,42 +118,3 @@ def _sides(network: Any) -> tuple[str, dict[Any, int]]:
         if key == "bipartite" or all(sides[u] != sides[v] for u, v in network.edges()):
             return str(key), sides
     return "", {}
-
-
-def _detect(format: str, source: Source) -> bool:
-    start = source.start.decode("utf-8-sig", "replace")
-    return bool(re.match(_MARKS[format], start))
-
-
-def _read(format: str, source: Source) -> Graph:
-    networkx = optional_library("networkx")
-    if format == "gml":  # NetworkX refuses a repeated edge unless it is told to expect one
-        text = "\n".join(line for _, line in source.lines())
-        text = re.sub(r"\bgraph\s*\[", "graph [ multigraph 1 ", text, count=1)
-        parse = partial(networkx.parse_gml, text, label=None)
-    else:
-        with source.open() as stream:
-            parse = partial(getattr(networkx, f"read_{format}"), io.BytesIO(stream.read()))
-    try:
-        network = parse()
-    except MemoryError:
-        raise
-    except Exception as error:  # the errors of the XML parser, and of whatever meets a bad value
-        raise source.error(f"NetworkX cannot read it as {format}: {visible(error, 160)}") from None
-    named = {node: x.get("label", x.get("name", node)) for node, x in network.nodes(data=True)}
-    uses = Counter(map(str, named.values()))
-    labels = {node: str(x) if uses[str(x)] == 1 else f"{x} (#{node})" for node, x in named.items()}
-    return from_networkx(network, source, labels.__getitem__)
-
-
-READERS = [
-    Reader(
-        format,
-        f"A two-mode network in {name}, read by NetworkX.",
-        partial(_read, format),
-        partial(_detect, format),
-        options=("min_weight", "two_colour"),
-        priority=60,
-    )
-    for format, name in (("gml", "GML"), ("graphml", "GraphML"), ("gexf", "GEXF"))
-]

@@ -26,17 +26,36 @@ _BINARY = {
     rb"\x80[\x02-\x05]": "a Python pickle, which mdbkit does not load. Pass its object from Python",
 }
 _TEXT = {
-    r"(strict\s+)?(di)?graph\b[^{\n,\t]*\s*\{(?!\}|')": f"a Graphviz DOT file, {_NETWORK}",
-    r"dl[\s,]+n[rc]?\s*=": f"a UCINET DL file, {_NETWORK}",
-    r"LEDA\.GRAPH": f"a LEDA file, {_NETWORK}",
+    r"(?://.*\n|/\*(?s:.*?)\*/\s*)*+(strict\s+)?(di)?graph\b[^{\n,\t]*+\s*+\{(?!\}|')": (
+        f"a Graphviz DOT file, {_NETWORK}"
+    ),
+    r"dl[\s,]+(n[rcm]?|format)\s*=": f"a UCINET DL file, {_NETWORK}",
+    r"\*(node|tie) data\n": f"a NetDraw VNA file, {_NETWORK}",
+    r"(?:#.*\n)*+LEDA\.GRAPH": f"a LEDA file, {_NETWORK}",
     r"nodedef>": f"a GDF file, {_NETWORK}",
-    r"(c\b.*\n)*p (edge|col|sp|max|cnf) \d+ \d+\n": f"a DIMACS file, {_NETWORK}",
-    r"(%.*\n)*@relation\s": f"an ARFF file, {_EXPORT}",
+    r'\(tlp "': f"a Tulip TLP file, {_NETWORK}",
+    r">>(graph|sparse|digraph)6<<": f"a graph6 or sparse6 file, {_NETWORK}",
+    r"(?:\d+ [^\d\n].*\n){2,}+#\n\d+ \d+\s": f"a Trivial Graph Format file, {_NETWORK}",
+    r"(graph|flowchart) (TB|TD|BT|LR|RL);?\n.*--": f"a Mermaid diagram, {_NETWORK}",
+    r"(?:#.*\n)*+@(prefix|base)\s.*<": f"an RDF Turtle file, {_NETWORK}",
+    r"(?:c\b.*\n)*+p (edge|col|sp|max|min|asn|w?cnf|tw|td|ds|hs|cep|ocr)( \d+){2,4}\n": (
+        f"a DIMACS or PACE file, {_NETWORK}"
+    ),
+    r"B\n(.*\n)?\d+\n\d+\n": f"a formal context in Burmeister's format (.cxt), {_EXPORT}",
+    r"\[Lattice\]\n": f"a formal context in Galicia's format (.slf), {_EXPORT}",
+    r"#NEXUS\n": f"a NEXUS file, {_EXPORT}",
+    r"(?:%.*\n)*+@relation\s": f"an ARFF file, {_EXPORT}",
     r"##fileformat=VCF": f"a VCF file, {_EXPORT}",
     r".*\n[ \d]+\n[rcpi][suhzr][ae] +\d+ +\d+ ": f"a Harwell-Boeing file, {_EXPORT}",
-    r"([+-]?[\d.]+( \d+:[\d.e+-]+)+\n){2}": f"a LIBSVM file, {_EXPORT}",
+    r"([+-]?[\d.]+(?: \d+:[\d.e+-]+)++\n){2}": f"a LIBSVM file, {_EXPORT}",
     r"<(!doctype html|html|table)": f"an HTML page, {_EXPORT}",
+    r"<(?s:.*?)\bxmlns=.http://www.cs.rpi.edu/XGMML": f"an XGMML file, {_NETWORK}",
     r"<(\?xml|!doctype)": f"XML other than GraphML and GEXF, {_NETWORK}",
+    r'\{(?s:.*?)"matrix_type"': f"a BIOM file, {_EXPORT}",
+    r'\{(?s:.*?)"(nodes|links|edges)"\s*+:\s*+\[': (
+        "a network in JSON, such as node-link data, which mdbkit does not read. Export it as "
+        "GraphML, or load it with NetworkX and pass it from Python"
+    ),
     r'[{\[]\s*(\n|["{\[])': "JSON, which mdbkit reads only as records: one a line, or in one array",
 }
 
@@ -46,4 +65,5 @@ def foreign_binary(start: bytes) -> str | None:
 
 
 def foreign_text(head: str) -> str | None:
+    """`head` is the first lines that are not blank, trimmed, and each with its line feed."""
     return next((what for start, what in _TEXT.items() if re.match(start, head, re.I)), None)

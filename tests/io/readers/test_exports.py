@@ -1,19 +1,17 @@
-"""Networks, JSON Lines, hMETIS, npz, 10x Genomics, and the formats that are only named."""
+"""JSON Lines, hMETIS, npz, 10x Genomics, and the formats that are only named."""
 
 import gzip
 import io
 import json
 import pickle
-import sys
 
-import networkx as nx
 import numpy as np
 import pyarrow as pa
 import pytest
 from pyarrow import feather
 from scipy import sparse
 
-from mdbkit import ConfigError, InputError, read_graph
+from mdbkit import InputError, read_graph
 from mdbkit.io import as_graph
 
 EDGES = {("a", "x"), ("a", "y"), ("b", "x")}
@@ -23,45 +21,6 @@ def written(write, *arguments):
     file = io.BytesIO()
     write(*arguments, file)
     return file.getvalue()
-
-
-def network(kind=nx.Graph, **sides):
-    graph = kind([("a", "x", {"weight": 3}), ("a", "y", {"weight": 1}), ("b", "x", {"weight": 2})])
-    for key, (left, right) in sides.items():
-        nx.set_node_attributes(graph, {"a": left, "b": left, "x": right, "y": right}, key)
-    return graph
-
-
-@pytest.mark.parametrize("write", [nx.write_gml, nx.write_graphml, nx.write_gexf])
-def test_a_network_takes_its_sides_from_its_nodes_or_its_edges(read, pairs, write):
-    for graph in (
-        network(bipartite=(0, 1)),
-        network(type=(False, True)),
-        network(colour=("red", "red"), role=("actor", "film")),
-        network(nx.DiGraph),
-    ):
-        assert pairs(read(written(write, graph))) == EDGES
-    data = written(write, network())
-    with pytest.raises(InputError, match=r"'a' has no side.*--two-colour"):
-        read(data)
-    assert pairs(read(data, two_colour=True)) == EDGES
-    assert pairs(read(gzip.compress(data), two_colour=True, min_weight=2)) == EDGES - {("a", "y")}
-    with pytest.raises(InputError, match="NetworkX cannot read it"):
-        read(data[:-30])
-
-
-def test_gml_as_igraph_writes_it(read):
-    nodes = "".join(f'node [ id {i} name "{x}" type {i // 2} ]\n' for i, x in enumerate("aax"))
-    edge = "edge [ source 2 target 0 ]\n"
-    graph = read(f'Creator "igraph"\nVersion 1\ngraph\n[\ndirected 0\n{nodes}{edge}{edge}]\n')
-    assert (graph.labels, graph.edge_count) == ((["a (#0)", "a (#1)"], ["x"]), 1)
-
-
-def test_a_missing_extra_is_named(read, monkeypatch):
-    data = written(nx.write_gml, network())
-    monkeypatch.setitem(sys.modules, "networkx", None)
-    with pytest.raises(ConfigError, match="pip install networkx"):
-        read(data)
 
 
 def test_a_json_array_of_records(read, pairs):
@@ -155,7 +114,22 @@ def test_lengths_and_count_lines_are_no_items(read):
         ("c note\np edge 3 1\ne 1 2\n", "DIMACS"),
         ("% note\n@relation r\n@data\n", "ARFF"),
         ("1 3:1 4:0.5\n-1 2:1\n", "LIBSVM"),
-        ('{"nodes": [{"id": 1}], "links": []}', "JSON"),
+        ("c note\np ocr 2 2 1\n1 3\n", "PACE"),
+        ("// note\n/* more\n*/\ndigraph {\n a -> x;\n}\n", "DOT"),
+        ("B\n\n2\n1\n\nwren\nowl\nsings\nX\n.\n", "Burmeister"),
+        ("B\r\nbirds\r\n2\r\n1\r\nwren\r\nowl\r\nsings\r\nX\r\n.\r\n", "Burmeister"),
+        ("[Lattice]\n1\n1\n[Objects]\na\n[Attributes]\nx\n[relation]\n1\n", "Galicia"),
+        ("*Node data\nID\na\nx\n*Tie data\nfrom to\na x\n", "VNA"),
+        ('(tlp "2.3"\n(nodes 0..1)\n(edge 0 0 1)\n)\n', "Tulip"),
+        (">>graph6<<A_\n", "graph6"),
+        ("1 ann\n2 bob\n3 tea\n#\n1 3\n2 3\n", "Trivial"),
+        ("graph LR\n a --> x\n", "Mermaid"),
+        ("@prefix : <urn:x:> .\n:a :likes :x .\n", "Turtle"),
+        ("#NEXUS\nbegin data;\n", "NEXUS"),
+        ('<?xml version="1.0"?>\n<graph xmlns="http://www.cs.rpi.edu/XGMML"/>', "XGMML"),
+        ('{"rows": [], "matrix_type": "sparse", "data": []}', "BIOM"),
+        ('{"nodes": [{"id": 1}], "links": []}', "node-link"),
+        ('{\n"a": {"x": 1}\n}', "JSON"),
         ('<?xml version="1.0"?>\n<rows/>', "XML"),
     ],
     ids=lambda value: value if len(value) < 8 else "",
@@ -163,3 +137,10 @@ def test_lengths_and_count_lines_are_no_items(read):
 def test_a_format_that_is_not_read_is_named(read, content, name):
     with pytest.raises(InputError, match=name):
         read(content)
+
+
+@pytest.mark.parametrize(
+    "text", ["B x\n2 y\n2 x\n", "1 2\n1 3\n#\n2 3\n", "graph LR\ngraph x\np x\n"]
+)
+def test_pairs_that_start_like_such_a_format_are_read(read, text):
+    assert read(text, header=False).edge_count == 3
