@@ -1,10 +1,11 @@
-"""What the first release named and saved keeps working. Its files lie beside the checkout."""
+"""What the releases named and saved keeps working. Their files lie beside the checkout."""
 
 import inspect
 import json
 import logging
 import re
 import shutil
+import tomllib
 from pkgutil import resolve_name
 
 import pytest
@@ -18,13 +19,14 @@ from tests.project.surface import lists
 CHECKPOINTS = {
     "pics-ut-k3-theta7": ("pics-ut", {"k": 3, "theta": 7}, 1782),
     "sider-k1-top500": ("sider", {"k": 1, "top": 500}, 2_537_706),
+    "0.2.1/votes-1987-k5-theta6": ("votes-1987", {"k": 5, "theta": 6}, 1595),
 }
 """Each one's graph and problem, and the edges of all the blocks of the answer."""
 
 
-@pytest.fixture
-def released(shared):
-    return shared / "released"
+@pytest.fixture(params=[".", "0.2.1"], ids=["0.1.0", "0.2.1"])
+def released(shared, request):
+    return shared / "released" / request.param
 
 
 def printed(capsys, *arguments):
@@ -51,15 +53,16 @@ def test_every_name_argument_and_flag_is_there(released):
     assert sorted(line for line in lists.read(released / "surface.txt") if not is_kept(line)) == []
 
 
-def test_the_config_runs_its_own_pipeline(released, capsys):
+def test_the_config_runs_its_own_pipeline(shared, released, capsys):
     result = printed(capsys, "solve", "--config", released / "auto.toml")
-    stored = load_result(released / "marvel.json")
-    assert (result["status"], result["edges"]) == ("optimal", stored["edges"])
-    assert stored["config"]["pipeline"].items() <= result["config"]["pipeline"].items()
+    optimum = load_result(shared / "released" / "marvel.json")["edges"]
+    assert (result["status"], result["edges"]) == ("optimal", optimum)
+    stored = tomllib.loads((released / "auto.toml").read_text("utf-8"))
+    assert stored["pipeline"].items() <= result["config"]["pipeline"].items()
 
 
-def test_the_result_opens_whole_and_serves_every_use(shared, released, capsys):
-    path, graph = released / "marvel.json", shared / "graphs" / "marvel.mtx.gz"
+def test_the_result_opens_whole_and_serves_every_use(shared, capsys):
+    path, graph = shared / "released" / "marvel.json", shared / "graphs" / "marvel.mtx.gz"
     stored = json.loads(path.read_text("utf-8"))
     assert stored.items() <= load_result(path).items()
     assert printed(capsys, "verify", graph, path)["status"] == "valid"
@@ -67,6 +70,27 @@ def test_the_result_opens_whole_and_serves_every_use(shared, released, capsys):
     assert [b["edges"] for b in again["blocks"]] == [b["edges"] for b in stored["blocks"]]
     assert again["graph"]["fingerprint"] == stored["graph"]["fingerprint"]
     assert mdbkit.solve(graph, k=2, warm_start=path, time_limit=0).edges == stored["edges"]
+
+
+def test_the_frontier_opens_whole_and_serves_every_use(shared, capsys):
+    path = shared / "released" / "0.2.1" / "marvel-frontier.json"
+    graph, stored = shared / "graphs" / "marvel.mtx.gz", json.loads(path.read_text("utf-8"))
+    assert stored.items() <= load_result(path).items()
+    assert printed(capsys, "verify", graph, path)["status"] == "valid"
+    again = printed(capsys, "frontier", "--config", path)
+    shapes = [
+        [(len(b["left"]), len(b["right"]), b["edges"]) for b in x["blocks"]]
+        for x in (again, stored)
+    ]
+    assert (again["status"], shapes[0]) == ("optimal", shapes[1])
+    assert mdbkit.solve(graph, 1, 8, warm_start=path, time_limit=0).edges == stored["edges"]
+
+
+def test_a_checkpoint_keeps_its_block_and_its_proved_bound(shared, tmp_path):
+    stored = shared / "released" / "0.2.1" / "youtube-k20-theta10.checkpoint"
+    graph, path = shared / "graphs" / "youtube.mtx.gz", shutil.copyfile(stored, tmp_path / "copy")
+    result = mdbkit.solve(graph, k=20, theta=10, checkpoint=path, time_limit=0)
+    assert result.edges == 270 <= result.upper_bound <= 1014
 
 
 @pytest.mark.parametrize("name", CHECKPOINTS)
