@@ -92,10 +92,9 @@ def solve(
         resolve(compose(config, registry), None, registry)  # Report a typo before a long read.
     earlier = _earlier_blocks(warm_start if isinstance(warm_start, Result) else config)
     trimmed = Trimmed(load_graph(graph, config, extras), config)
-    graph = trimmed.graph
-    problem = config.problem.resolve(graph)
-    warm = [] if earlier is None else usable_blocks(graph, problem, earlier)
-    return trimmed.restored(_run(graph, problem, config, registry, warm, client, progress))
+    problem = config.problem.resolve(trimmed.graph)
+    warm = [] if earlier is None else usable_blocks(trimmed.graph, problem, earlier)
+    return trimmed.restored(_run(trimmed, problem, config, registry, warm, client, progress))
 
 
 def solve_top(graph: Any = None, n: int | None = None, **settings: Any) -> Result:
@@ -139,13 +138,15 @@ def frontier(
     graph = trimmed.graph
     problem = config.problem.resolve(graph)
     pipeline = resolve(compose(config, registry), problem, registry)
-    context = Context(graph, problem, pipeline, config.limits)
+    context = Context(graph, problem, pipeline, config.limits, trimmed.ids)
     with ExitStack() as stack:
         executor: Executor = ThreadExecutor(context)
         if remote := client if client is not None else config.run.scheduler:
             from mdbkit.cluster import open_cluster
 
-            cluster = stack.enter_context(open_cluster(remote, graph, problem, pipeline))
+            cluster = stack.enter_context(
+                open_cluster(remote, graph, problem, pipeline, trimmed.ids)
+            )
             executor = cluster(context, [])
         driver = FrontierDriver(context, executor)
         written = config.model_copy(update={"pipeline": pipeline.config})
@@ -163,7 +164,7 @@ def written_out(config: Config, plugins: Iterable[Any] = ()) -> Config:
 
 
 def _run(
-    graph: Graph,
+    trimmed: Trimmed,
     problem: Problem,
     config: Config,
     registry: Registry,
@@ -171,6 +172,7 @@ def _run(
     client: Any,
     progress: Callable[[Progress], object] | None,
 ) -> Result:
+    graph, ids = trimmed.graph, trimmed.ids
     remote = client if client is not None else config.run.scheduler
     journal = cluster = None
     if remote is None and config.run.checkpoint is None:
@@ -183,7 +185,7 @@ def _run(
     config = config.model_copy(update={"pipeline": pipeline.config})
 
     def solve_one(graph: Graph, config: Config, removed: list[Sides]) -> Result:
-        context = Context(graph, problem, pipeline, config.limits)
+        context = Context(graph, problem, pipeline, config.limits, ids)
         executor = cluster(context, removed) if cluster else ThreadExecutor(context)
         driver = Driver(context, executor, resumable=journal is not None)
         return Monitor(driver, progress, journal, warm).run(config)
@@ -194,7 +196,7 @@ def _run(
             if remote is not None and not journal.finished:
                 from mdbkit.cluster import open_cluster
 
-                cluster = stack.enter_context(open_cluster(remote, graph, problem, pipeline))
+                cluster = stack.enter_context(open_cluster(remote, graph, problem, pipeline, ids))
             stack.callback(lambda: journal.close(result and result.stop_reason))
         if config.problem.disjoint:
             result = solve_disjoint(graph, config, solve_one)

@@ -65,6 +65,7 @@ def _describe(registry: Registry, group: str, entry: Entry) -> dict[str, Any]:
                 for key, field in fields.items()
             }
             row.update(options=options, needs=list(item.needs), keeps=item.keeps)
+            row.update(table=item.table is not None, memory_mb=item.memory_mb)
     except MdbkitError as error:
         row["error"] = str(error)
     return row
@@ -81,6 +82,10 @@ def _notes(row: dict[str, Any]) -> list[str]:
         notes.append(f"needs {', '.join(row['needs'])}")
     if row.get("keeps") == "optimum":
         notes.append("keeps one optimum")
+    if row.get("table"):
+        notes.append("makes a table")
+    if row.get("memory_mb"):
+        notes.append(f"memory_mb = {row['memory_mb']:g}")
     if "error" in row:
         notes.append(f"UNUSABLE: {row['error']}")
     return notes

@@ -27,7 +27,7 @@ _CLOSING_TIME = 0.3
 
 @contextmanager
 def open_cluster(
-    remote: Any, graph: Graph, problem: Problem, pipeline: Pipeline
+    remote: Any, graph: Graph, problem: Problem, pipeline: Pipeline, input_ids: Sides | None = None
 ) -> Iterator[Callable[[Context, list[Sides]], ClusterExecutor]]:
     """`remote` is a scheduler's address, or a client, which is left open.
 
@@ -41,7 +41,7 @@ def open_cluster(
         ) from None
     if not isinstance(remote, str | Client):
         raise ConfigError(f"client must be a distributed.Client, not {type(remote).__name__}.")
-    parcel = pack(graph, problem, pipeline)
+    parcel = pack(graph, problem, pipeline, input_ids)
     client = _connect(Client, remote) if isinstance(remote, str) else remote
     if client.asynchronous:
         raise ConfigError("solve blocks, so it needs a client made with asynchronous=False.")

@@ -18,6 +18,7 @@ from mdbkit.core.framework.registry import installed
 from mdbkit.core.graph import Graph
 from mdbkit.core.native.kernel import Kernel, helper
 from mdbkit.core.problem import Problem
+from mdbkit.core.run.agenda import Sides
 from mdbkit.core.run.identity import ENGINE_REVISION, Mark, describe, mark
 from mdbkit.core.version import __version__
 
@@ -34,7 +35,9 @@ class _Shipped:
     code: bytes | None
 
 
-def pack(graph: Graph, problem: Problem, pipeline: Pipeline) -> tuple[str, bytes]:
+def pack(
+    graph: Graph, problem: Problem, pipeline: Pipeline, input_ids: Sides | None = None
+) -> tuple[str, bytes]:
     """The release, which any release can read, and the rest. Labels stay behind."""
     bare = Graph(graph.offsets, graph.targets, (range(graph.shape[0]), range(graph.shape[1])))
     shipped = []
@@ -46,16 +49,16 @@ def pack(graph: Graph, problem: Problem, pipeline: Pipeline) -> tuple[str, bytes
                 shipped.append(_Shipped(own, options, None))
             else:
                 shipped.append(_Shipped(own, {}, _by_value(use)))
-    return RELEASE, pickle.dumps((bare, problem, shipped))
+    return RELEASE, pickle.dumps((bare, problem, shipped, input_ids))
 
 
-def unpack(parcel: tuple[str, bytes]) -> tuple[Graph, Problem, Pipeline]:
+def unpack(parcel: tuple[str, bytes]) -> tuple[Graph, Problem, Pipeline, Sides | None]:
     """Raises PluginLoadError, saying what is amiss, unless this process would search alike."""
     if parcel[0] != RELEASE:
         raise PluginLoadError(f"it has mdbkit {RELEASE}, and the run has {parcel[0]}")
-    graph, problem, shipped = pickle.loads(parcel[1])
+    graph, problem, shipped, input_ids = pickle.loads(parcel[1])
     uses = [_installed(item) if item.code is None else _rebuilt(item) for item in shipped]
-    return graph, problem, Pipeline(tuple(uses), PipelineConfig.parse({}))
+    return graph, problem, Pipeline(tuple(uses), PipelineConfig.parse({})), input_ids
 
 
 def _installed(item: _Shipped) -> Use:

@@ -100,7 +100,8 @@ def work(
     except PluginError as error:
         reply = Reply(worker, error=PluginError(str(error)))
     except _OtherGraph:
-        reply = Reply(worker, refusal="its graph reductions leave another graph than the run's")
+        refusal = "its graph reductions leave another graph than the run's, or its tables differ"
+        reply = Reply(worker, refusal=refusal)
     except Exception as error:
         reply = Reply(worker, refusal=f"it failed with {type(error).__name__}: {error}")
     return pickle.dumps(reply)
@@ -150,7 +151,7 @@ class LoadedRun:
         with self._lock:
             if not self.is_ready:
                 try:
-                    self._graph, self._problem, self._pipeline = unpack(parcel)
+                    self._graph, self._problem, self._pipeline, self._input_ids = unpack(parcel)
                     self._pipeline.load()
                 except MdbkitError as error:
                     forget(self._key)
@@ -197,7 +198,7 @@ class LoadedRun:
             self._removed += 1
         if self._runner is None:
             limits = LimitsConfig.parse({"threads": self._threads, "matrix_mb": order.matrix_mb})
-            context = Context(self._graph, self._problem, self._pipeline, limits)
+            context = Context(self._graph, self._problem, self._pipeline, limits, self._input_ids)
             self._runner = Runner(context, random.SystemRandom().getrandbits(48))
         return self._runner
 

@@ -9,6 +9,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+import numpy as np
+
 from mdbkit.core.config.pipeline_config import KIND_KEYS, SINGLE_KINDS, PipelineConfig, Step
 from mdbkit.core.config.run_config import Config
 from mdbkit.core.diagnosis import crash
@@ -20,6 +22,7 @@ from mdbkit.core.framework.registry import Registry
 from mdbkit.core.framework.stage import Stage
 from mdbkit.core.native.background import compiling
 from mdbkit.core.native.kernel import Kernel
+from mdbkit.core.native.pointers import Words
 from mdbkit.core.problem import Problem
 from mdbkit.core.reflect.description import Description
 from mdbkit.core.search import blocks, convert, engine, restrict
@@ -37,7 +40,29 @@ class Use:
     options: Options
 
     def __call__(self, stage: Stage) -> Any:
-        return self.plugin.function(stage, *([self.options] if self.plugin.options else []))
+        return self.plugin.function(*self._arguments(stage))
+
+    def table(self, stage: Stage) -> Words:
+        """The plugin's table for a round: a flat copy, which nobody can change afterwards."""
+        assert self.plugin.table is not None
+        try:
+            with self.blamed():
+                made = self.plugin.table(*self._arguments(stage))
+                array = np.asarray(made)
+                if array.ndim == 0 or (array.size and array.dtype.kind not in "iub"):
+                    got = f"an array of {array.dtype}" if array.ndim else type(made).__name__
+                    raise TypeError(f"a table must be an array of ints or bools, not {got}")
+                table = array.astype(np.int64, order="C").reshape(-1)
+        except MemoryError as error:
+            raise PluginError(
+                f"Plugin '{self.plugin.name}' failed: its table does not fit into memory, for a "
+                f"round of {stage.graph.count(0):,} rows and {stage.graph.count(1):,} columns."
+            ) from error
+        table.flags.writeable = False
+        return table
+
+    def _arguments(self, stage: Stage) -> list[Any]:
+        return [stage, self.options] if self.plugin.options else [stage]
 
     @contextmanager
     def blamed(self) -> Iterator[None]:
@@ -60,9 +85,13 @@ class Pipeline:
         return [use for use in self.uses if use.plugin.kind == kind]
 
     @cached_property
+    def compiled(self) -> list[Use]:
+        """The uses behind `rules`, in the same order."""
+        return [use for kind in COMPILED_KINDS for use in self.of(kind)]
+
+    @cached_property
     def rules(self) -> list[Compiled]:
-        uses = [use for kind in COMPILED_KINDS for use in self.of(kind)]
-        return [Compiled(use.plugin, use.options) for use in uses]
+        return [Compiled(use.plugin, use.options) for use in self.compiled]
 
     def load(self) -> None:
         """Compile, or read from the cache, all the machine code that a run can need."""
@@ -71,28 +100,29 @@ class Pipeline:
         with compiling(*shared):
             self.rules  # noqa: B018
             for use in self.uses:
-                for kernel in _kernels_near(use.plugin):
-                    _load_for(use.plugin, kernel)
+                for function in filter(None, (use.plugin.function, use.plugin.table)):
+                    for kernel in _kernels_near(function):
+                        _load_for(use.plugin, function, kernel)
         for kernel in shared:
             kernel.load()
 
 
-def _kernels_near(plugin: Plugin) -> list[Kernel]:
+def _kernels_near(function: Any) -> list[Kernel]:
     """Those that its module names, and those beside the classes that it takes from its package."""
-    values = list(plugin.function.__globals__.values())
-    package = (plugin.function.__module__ or "").rpartition(".")[0]
+    values = list(function.__globals__.values())
+    package = (function.__module__ or "").rpartition(".")[0]
     for kind in [value for value in values if isinstance(value, type)]:
         if package and kind.__module__.startswith(f"{package}."):
             values += vars(sys.modules[kind.__module__]).values()
     return [value for value in values if isinstance(value, Kernel)]
 
 
-def _load_for(plugin: Plugin, kernel: Kernel) -> None:
+def _load_for(plugin: Plugin, function: Any, kernel: Kernel) -> None:
     try:
         kernel.load()
     except Exception as error:
         # In a notebook, the plugin shares its globals with kernels that it never calls.
-        if any(item is kernel for item in Description([plugin.function], compiled=True).items):
+        if any(item is kernel for item in Description([function], compiled=True).items):
             result = "a kernel must return nothing, or an int if it is annotated `-> int`"
             raise PluginLoadError(
                 f"Plugin '{plugin.name}' has a kernel, {kernel.function.__name__}, that does not "

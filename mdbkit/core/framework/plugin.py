@@ -6,6 +6,7 @@ import inspect
 import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from numbers import Real
 from typing import Any, Literal
 
 from pydantic import ValidationError
@@ -37,6 +38,8 @@ SUBJECTS = {
 }
 """What each kind's function is given. Those given a stage run as Python, the rest compiled."""
 
+_MOST_MEMORY_MB = 65536
+"""As for `matrix_mb`."""
 _STARS: dict[Any, str] = {
     inspect.Parameter.VAR_POSITIONAL: "*",
     inspect.Parameter.KEYWORD_ONLY: "*, ",
@@ -56,6 +59,10 @@ class Plugin:
     options: type[Options] | None = None
     needs: tuple[str, ...] = ()
     keeps: Keeps = "optimum"
+    table: Callable[..., Any] | None = None
+    """Makes the array that the plugin reads in a round, from a stage and any options."""
+    memory_mb: float = 0
+    """The most that the plugin's words of each lifetime may take on one thread."""
 
     @property
     def description(self) -> str:
@@ -99,17 +106,35 @@ class Plugin:
             return "must declare its options as a subclass of mdbkit.sdk.Options."
         if not inspect.isfunction(self.function):
             return "must be a function."
-        wanted = [SUBJECTS[self.kind], *(["options"] if self.options else [])]
-        parameters = inspect.signature(self.function).parameters.values()
+        subject, kind = SUBJECTS[self.kind], self.kind.replace("_", " ")
+        if mismatch := self._mismatch(self.function, subject, f"this {kind}"):
+            return f"has the wrong signature: {mismatch}"
+        if subject != "stage" and inspect.isgeneratorfunction(self.function):
+            return f"is compiled, so it cannot yield: it acts through its {subject}."
+        return self._memory_fault()
+
+    def _memory_fault(self) -> str | None:
+        megabytes = self.memory_mb
+        if type(megabytes) is bool or not (
+            isinstance(megabytes, Real) and 0 <= megabytes <= _MOST_MEMORY_MB
+        ):
+            return f"declares memory_mb={megabytes!r}. Give a number up to {_MOST_MEMORY_MB:,}."
+        if SUBJECTS[self.kind] == "stage" and (megabytes or self.table is not None):
+            return "runs as Python, and only a compiled plugin declares a table or memory_mb."
+        if self.table is None:
+            return None
+        if not inspect.isfunction(self.table):
+            return "must declare its table as a Python function, which makes an array from a stage."
+        mismatch = self._mismatch(self.table, "stage", "this table")
+        return mismatch and f"has a table with the wrong signature: {mismatch}"
+
+    def _mismatch(self, function: Callable[..., Any], subject: str, role: str) -> str | None:
+        wanted = [subject, *(["options"] if self.options else [])]
+        parameters = inspect.signature(function).parameters.values()
         found = [_STARS.get(item.kind, "") + item.name for item in parameters]
-        if len(found) != len(wanted) or any(item.kind in _STARS for item in parameters):
-            return (
-                f"has the wrong signature: it takes ({', '.join(found)}), "
-                f"and this {self.kind.replace('_', ' ')} must take ({', '.join(wanted)})."
-            )
-        if wanted[0] != "stage" and inspect.isgeneratorfunction(self.function):
-            return f"is compiled, so it cannot yield: it acts through its {wanted[0]}."
-        return None
+        if len(found) == len(wanted) and not any(item.kind in _STARS for item in parameters):
+            return None
+        return f"it takes ({', '.join(found)}), and {role} must take ({', '.join(wanted)})."
 
 
 @dataclass(frozen=True)
@@ -126,6 +151,8 @@ class Declare:
         options: type[Options] | None = None,
         needs: Iterable[str] = (),
         keeps: Keeps | None = None,
+        table: Callable[..., Any] | None = None,
+        memory_mb: float = 0,
     ) -> Callable[[Callable[..., Any]], Plugin]:
         if not isinstance(name, str):
             raise PluginLoadError(
@@ -136,7 +163,8 @@ class Declare:
 
         def declare(function: Callable[..., Any]) -> Plugin:
             plain = getattr(function, "py_func", function)  # an @njit function is welcome too
-            return Plugin(name, self.kind, plain, options, wanted, keeps or self.default_keeps)
+            kept = keeps or self.default_keeps
+            return Plugin(name, self.kind, plain, options, wanted, kept, table, memory_mb)
 
         return declare
 

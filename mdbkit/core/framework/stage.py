@@ -20,7 +20,7 @@ from mdbkit.core.search.sparse import SparseGraph
 class Stage:
     """A graph and the blocks that matter in it. Every pair is (rows, columns).
 
-    Except for a graph reduction, the graph is the input, with its left side as the rows.
+    Except for a graph reduction or a table, the graph is the input, with its left side as the rows.
     """
 
     graph: SparseGraph
@@ -46,6 +46,9 @@ class Stage:
     """For a prover: no bound below this is of any use."""
     estimate: Callable[[Round], float | None] = lambda _round: None
     """For a schedule: the effort of a round, by a sample; None if no time can be spared for it."""
+    _row_side: int = 0
+    _input_ids: tuple[Ids, Ids] | None = None
+    """None if the graph numbers its vertices as the input does."""
 
     @property
     def best(self) -> int:
@@ -58,6 +61,16 @@ class Stage:
 
     def degrees(self, side: int) -> Words:
         return self._degrees[side]
+
+    def input_vertices(self, side: int) -> Ids:
+        """The id of each vertex in the input graph, on the side `input_side(side)`."""
+        if self._input_ids is None:
+            return np.arange(self.graph.count(side), dtype=np.int32)
+        return self._input_ids[side]
+
+    def input_side(self, side: int) -> int:
+        """LEFT or RIGHT."""
+        return side ^ self._row_side
 
     def largest(self, side: int, other_size: int) -> int:
         """The most vertices that degrees allow on `side`, opposite `other_size` or more."""

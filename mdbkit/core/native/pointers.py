@@ -120,7 +120,7 @@ def _setitem(_context: Any, builder: Any, signature: Any, args: Any) -> None:
 
 
 def part(array: np.ndarray, start: int, stop: int) -> np.ndarray:
-    """`array[start:stop]` for the Python twins. A slice would hide what compiled code overruns."""
+    """`array[start:stop]`. Only Python checks the ends, which a slice would pass over."""
     if start < stop and (start < 0 or stop > len(array)):
         raise IndexError(f"items {start} to {stop - 1} are out of bounds for size {len(array)}")
     return array[start : max(start, stop)]
@@ -131,6 +131,7 @@ def shift(array: A, start: int) -> A:
     return array[start:]  # type: ignore[return-value]
 
 
+@primitive(part, lambda pointer, *_: pointer, PointerType, types.Integer, types.Integer)
 @primitive(shift, lambda pointer, _: pointer, PointerType, types.Integer)
 def _shift(_context: Any, builder: Any, signature: Any, args: Any) -> Any:
     return offset(builder, args[0], args[1], signature.args[0].item.itemsize)

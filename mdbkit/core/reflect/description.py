@@ -53,14 +53,18 @@ class Description:
     installed package other than `home`, with its version. Compiled code is read wherever it is.
     """
 
-    def __init__(self, roots: Iterable[Any], home: str = "", compiled: bool = False) -> None:
+    def __init__(
+        self, roots: Iterable[Any], home: str = "", compiled: bool = False,
+        python_roots: Iterable[Any] = (),
+    ) -> None:  # fmt: skip
+        """`python_roots` run as Python even if the other roots are `compiled`."""
         self.fault: str | None = None
         self.items: list[Any] = []
         """Every object reached but plain values and tuples. This also keeps their ids unique."""
         self._home = home.partition(".")[0]
         self._entries: list[str | FunctionType] = []
         self._numbers: dict[int, int] = {}
-        pending = [(root, compiled) for root in roots]
+        pending = [(root, False) for root in python_roots] + [(root, compiled) for root in roots]
         self._always_read = [root for root, _ in pending]
         while pending and len(self._entries) < _MOST_ITEMS:
             item, self._compiled = pending.pop()

@@ -29,9 +29,12 @@ class Stopped(BaseException):
 
 class Context:
     def __init__(
-        self, graph: Graph, problem: Problem, pipeline: Pipeline, limits: LimitsConfig
-    ) -> None:
+        self, graph: Graph, problem: Problem, pipeline: Pipeline, limits: LimitsConfig,
+        input_ids: tuple[Ids, Ids] | None = None,
+    ) -> None:  # fmt: skip
+        """If `graph` is only a part of the user's, `input_ids` are its vertices' ids there."""
         self.graph, self.problem, self.pipeline, self.limits = graph, problem, pipeline, limits
+        self.input_ids = input_ids
         self.threads = limits.thread_count()
         self.ledger = Ledger(graph, problem, self._note_block, limits.gap or 0)
         self.stop_cell = np.zeros(1, np.int64)
@@ -39,7 +42,7 @@ class Context:
         self.nodes = 0
         self.plugin_stats = self._no_stats()
         self.reducing = threading.Lock()
-        """Held while a graph reduction runs, so that none needs to be safe for threads."""
+        """Held while a graph reduction or a table runs, so that none need be thread-safe."""
         self._by_k: dict[int, Stage] = {}
 
     def _no_stats(self) -> dict[str, PluginStats]:
@@ -79,6 +82,7 @@ class Context:
             self.threads,
             self.stop_cell,
             self.ledger.threshold,
+            _input_ids=self.input_ids,
         )
 
     @property

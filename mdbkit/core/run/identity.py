@@ -95,7 +95,8 @@ def mark(use: Use) -> Mark:
 def describe(plugin: Plugin, options: object) -> Description:
     function = plugin.function
     roots = (plugin.kind, function, options)
-    return Description(roots, function.__module__ or "", plugin.kind in COMPILED_KINDS)
+    tables = [plugin.table] if plugin.table else []
+    return Description(roots, function.__module__ or "", plugin.kind in COMPILED_KINDS, tables)
 
 
 def pin(plugin: Plugin) -> str:

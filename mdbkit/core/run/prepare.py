@@ -1,4 +1,4 @@
-"""The steps before the search: heuristics, the schedule, and each round's graph reductions."""
+"""The steps before the search: heuristics, the schedule, and each round's graph and tables."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ import numpy as np
 
 from mdbkit.core.framework.stage import Stage
 from mdbkit.core.framework.windows import Ceiling, Round
-from mdbkit.core.native.pointers import Ids
+from mdbkit.core.native.pointers import Ids, Words
 from mdbkit.core.run.context import Context
 from mdbkit.core.search.restrict import Keep, restrict
 from mdbkit.core.search.round_graph import RoundGraph
@@ -70,6 +70,8 @@ def prepare_round(context: Context, round_: Round, best: int) -> tuple[RoundGrap
         max_size=_turn(window[1], side),
         required=_turn(whole.required, side),
         _best=np.array([best]),
+        _row_side=side,
+        _input_ids=context.input_ids and _turn(context.input_ids, side),
     )
     origin: tuple[Ids, Ids] | None = None
     for use in context.pipeline.of("graph_reduction"):
@@ -87,13 +89,16 @@ def prepare_round(context: Context, round_: Round, best: int) -> tuple[RoundGrap
             if smaller is None:
                 return None
             stage = smaller
-            origin = old if origin is None else (origin[0][old[0]], origin[1][old[1]])
+            origin = _through(origin, old)
     if origin is None:
         graph, origin = restrict(stage.graph, Keep())
         renumbered = _move(stage, graph, origin)
         if renumbered is None:
             return None
         stage = renumbered
+    bound = stage.shapes.bound(stage.min_size, stage.max_size)
+    if bound <= best:
+        return None
     problem = context.problem
     round_graph = RoundGraph(
         stage.graph,
@@ -106,9 +111,25 @@ def prepare_round(context: Context, round_: Round, best: int) -> tuple[RoundGrap
         _turn(problem.max_size, side),
         stage.required,
         listing=problem.top is not None,
+        input_ids=(stage.input_vertices(0), stage.input_vertices(1)),
+        tables=_make_tables(context, stage),
     )
-    bound = stage.shapes.bound(stage.min_size, stage.max_size)
-    return (round_graph, bound) if bound > best else None
+    return round_graph, bound
+
+
+def _make_tables(context: Context, stage: Stage) -> dict[int, Words]:
+    tables = {}
+    for index, use in enumerate(context.pipeline.compiled):
+        if use.plugin.table:
+            with context.reducing:
+                tables[index] = use.table(stage)
+            context.check_stop()
+    return tables
+
+
+def _through(ids: tuple[Ids, Ids] | None, old: tuple[Ids, Ids]) -> tuple[Ids, Ids]:
+    """The ids of a subgraph's vertices, from their `old` numbers. None means that those are ids."""
+    return old if ids is None else (ids[0][old[0]], ids[1][old[1]])
 
 
 def _turn(pair: tuple[T, T], row_side: int) -> tuple[T, T]:
@@ -142,6 +163,7 @@ def _move(stage: Stage, graph: SparseGraph, old: tuple[Ids, Ids]) -> Stage | Non
             required[side] = np.flatnonzero(np.isin(old[side], wanted)).astype(np.int32)
             if len(required[side]) < len(wanted):
                 return None
-    moved = replace(stage, graph=graph, required=(required[0], required[1]))
+    input_ids = _through(stage._input_ids, old)
+    moved = replace(stage, graph=graph, required=(required[0], required[1]), _input_ids=input_ids)
     window = _tighten(moved, (stage.min_size, stage.max_size), stage.best)
     return None if window is None else moved.but(min_size=window[0], max_size=window[1])

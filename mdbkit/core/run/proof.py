@@ -146,7 +146,10 @@ class Proof:
         part.cap(max(bound, self._floor(part)))
         counts = (graph.graph.count(0), graph.graph.count(1))
         if saved and (saved.digest, saved.counts) != (graph.digest, counts):
-            log.warning("The open round's graph is not the one that was saved, so it starts again.")
+            what = "graph, or a plugin's table," if graph.tables else "graph"
+            log.warning(
+                "The open round's %s is not the one that was saved, so it starts again.", what
+            )
             saved = None
         part.search = RoundSearch(context, window, best, graph, saved.units if saved else None)
 

@@ -48,7 +48,7 @@ class Runner:
             if search.first_only and context.ledger.edges >= 0:
                 signal[0] = ABANDON
 
-        searcher = self._searcher(search.graph, context.ledger.goal)
+        searcher = self._searcher(search.graph, context.ledger.goal, search)
         self._busy[searcher] = search
         total = Outcome(list(units))
         counters = np.zeros((len(context.pipeline.rules), 3), np.int64)
@@ -115,11 +115,14 @@ class Runner:
         busy = list(self._busy.items())
         return sum(searcher.work.nodes for searcher, search in busy if not search.first_only)
 
-    def _searcher(self, graph: RoundGraph, best: Words) -> Searcher:
+    def _searcher(
+        self, graph: RoundGraph, best: Words, search: RoundSearch | None = None
+    ) -> Searcher:
+        """A sample gives no `search`, so that it neither sees nor changes the plugins' words."""
         try:
             searcher = self._idle.pop()
         except IndexError:
             searcher = self.context.searcher()
         searcher.work.best = best
-        searcher.enter(graph)
+        searcher.enter(graph, search)
         return searcher

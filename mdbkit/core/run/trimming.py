@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from mdbkit.core.config.run_config import Config
 from mdbkit.core.graph import LEFT, RIGHT, Graph, HollowGraph
+from mdbkit.core.native.pointers import Ids
 from mdbkit.core.results.block import Block
 from mdbkit.core.results.result import Result
 
@@ -26,18 +27,21 @@ class Trimmed:
 
     def __init__(self, whole: Graph, config: Config) -> None:
         self.graph = self._whole = whole
+        self.ids: tuple[Ids, Ids] | None = None
+        """The ids of `graph`'s vertices in the whole, or None if it is the whole."""
         # A checkpoint names vertices by their ids in the whole graph.
         if isinstance(whole, HollowGraph) and config.run.checkpoint is None:
             problem = config.problem.resolve(whole)
             spare = problem.k + (problem.top or 1)
-            self._ids = [
+            left_ids, right_ids = (
                 _with_spares(whole.used[side], problem.required[side], spare, whole.shape[side])
                 for side in (LEFT, RIGHT)
-            ]
-            left, right = map(np.searchsorted, self._ids, whole.edge_ids())
+            )
+            self.ids = (left_ids, right_ids)
+            left, right = map(np.searchsorted, self.ids, whole.edge_ids())
             lefts, rights = (
                 [labels[vertex] for vertex in ids.tolist()]
-                for labels, ids in zip(whole.labels, self._ids, strict=True)
+                for labels, ids in zip(whole.labels, self.ids, strict=True)
             )
             self.graph = Graph.from_ids(left, right, lefts, rights)
 
@@ -47,7 +51,8 @@ class Trimmed:
         return replace(result, graph=self._whole, blocks=list(map(self._block, result.blocks)))
 
     def _block(self, block: Block) -> Block:
-        graph, (lefts, rights) = self._whole, self._ids
+        assert self.ids is not None
+        graph, (lefts, rights) = self._whole, self.ids
         if block.graph is not self.graph:  # what earlier disjoint blocks left
             left, right = block.graph.edge_ids()
             graph = Graph.from_ids(lefts[left], rights[right], *graph.labels)

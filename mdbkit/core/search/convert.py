@@ -7,7 +7,7 @@ from mdbkit.core.native.kernel import helper, kernel
 from mdbkit.core.native.loops import items
 from mdbkit.core.native.pointers import Words, clear
 from mdbkit.core.search.node import Node, charge, level
-from mdbkit.core.search.stack import claim, place_state, state_words
+from mdbkit.core.search.stack import claim, note_new_numbers, place_state, state_words
 from mdbkit.core.search.subproblem import CANDIDATE, CHOSEN, FLAGGED, PASSED, Subproblem
 from mdbkit.core.search.workspace import Workspace
 
@@ -32,8 +32,9 @@ def to_node(work: Workspace) -> Node:
     """Turn the listed subproblem into the bottom node of an empty stack."""
     sub, node = work.sub, work.stack[0]
     node.k = node.budget = sub.k
-    node._sides = work.stack_sides
-    node._top = 0
+    node._sides, node._frames = work.stack_sides, work.frames
+    node._top = node._depth = 0
+    note_new_numbers(work, node)
     node._weight, node._stratum = 1.0, -1
     node._dead = False
     node._scratch, node._scratch_size = work.scratch, work.scratch_size

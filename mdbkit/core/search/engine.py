@@ -8,6 +8,7 @@ from mdbkit.core.search.convert import choose_required, to_node
 from mdbkit.core.search.effort import charge_lists, charge_node, charge_rule, draw, is_drawn
 from mdbkit.core.search.leaf import finish, is_leaf
 from mdbkit.core.search.listing import absorb_free, branch_one_side, is_free
+from mdbkit.core.search.memory import after_call
 from mdbkit.core.search.node import Node, forget_degrees
 from mdbkit.core.search.repack import repack_if_sparse
 from mdbkit.core.search.rule import invoke
@@ -72,10 +73,12 @@ def search(work: Workspace) -> int:
 @helper
 def decompose(work: Workspace, root: int) -> None:
     sub, rule = work.sub, work.rules[0]
-    sub.root, sub.best = root, fresh(work.best)
+    sub.root, sub.best, sub._plugin_memory = root, fresh(work.best), rule.memory
     rule.calls += 1
     work.running = 0
     invoke(rule.function, sub, rule.options, False)
+    if rule.memory.room:
+        work.effort += after_call(rule.memory)
     work.running = -1
     sub.clear_tallies(0)
     sub.clear_tallies(1)
@@ -114,10 +117,12 @@ def is_viable(node: Node) -> bool:
 def run_rule(work: Workspace, node: Node, index: int) -> int:
     rule = work.rules[index]
     rule.calls += 1
-    node._scratch_used = 0
+    node._scratch_used, node._plugin_memory = 0, rule.memory
     charge_rule(node)
     work.running = index
     value = invoke(rule.function, node, rule.options, index < work.first_reduction)
+    if rule.memory.room:
+        node.spend(after_call(rule.memory))
     work.running = -1
     return value
 

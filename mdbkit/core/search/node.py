@@ -21,6 +21,14 @@ from mdbkit.core.native.loops import select
 from mdbkit.core.native.pointers import Words, clear, shift
 from mdbkit.core.native.struct import Struct
 from mdbkit.core.native.tally import MOST_TALLIED, tallied_below, tally_columns
+from mdbkit.core.search.frame import Frame
+from mdbkit.core.search.memory import (
+    Memory,
+    inherited_words,
+    round_table,
+    subproblem_words,
+    thread_words,
+)
 
 SETS_BEFORE_LEVELS = 3
 """A side's state is one run of bitsets: chosen, flagged, passed, then the levels."""
@@ -63,7 +71,7 @@ class Node(Struct):
 
     The node stands for the blocks between S and S + C that miss at most k pairs, whose sizes lie
     within the node's limits, and in which each flagged vertex misses something. Vertex numbers
-    are local: they hold only until the plugin returns.
+    are local: they hold until the plugin returns, and in its subproblem and inherited words.
     """
 
     k: int
@@ -86,6 +94,13 @@ class Node(Struct):
     _scratch: Words
     _scratch_used: int
     _scratch_size: int
+    _frames: Frame
+    _plugin_memory: Memory
+    """That of the plugin which is running."""
+    _depth: int
+    """The node's place on the stack."""
+    _numbered_at: int
+    """The place of the node that gave the vertices their present numbers."""
 
     # What the node holds.
 
@@ -327,6 +342,42 @@ class Node(Struct):
     def spend(self, nanoseconds: int) -> None:
         """Report work beyond a pass over the candidates, so that a run shares its time well."""
         self._effort += nanoseconds
+
+    # A vertex outside the node.
+
+    def round_vertex(self, side: int, vertex: int) -> int:
+        """Its number in the round's graph, which a table was made from."""
+        return self._sides[side].ids[vertex]
+
+    def round_span(self, side: int) -> int:
+        """One more than the highest `round_vertex`."""
+        return self._frames[side].vertices
+
+    def input_vertex(self, side: int, vertex: int) -> int:
+        """Its id in the input graph, on the side `input_side(side)`."""
+        return self._frames[side].input_ids[self.round_vertex(side, vertex)]
+
+    def input_side(self, side: int) -> int:
+        """LEFT or RIGHT."""
+        return self._frames[side].input_side
+
+    # Memory. Words start as zeros, and may be zeros again at any call.
+
+    def table(self) -> Words:
+        """What the plugin's `table` function made for this round, to read."""
+        return round_table(self._plugin_memory)
+
+    def thread_words(self, count: int) -> Words:
+        """Words that the plugin keeps on this thread, throughout the round."""
+        return thread_words(self._plugin_memory, count)
+
+    def subproblem_words(self, count: int) -> Words:
+        """Words that the plugin shares among the nodes that have the same vertex numbers."""
+        return subproblem_words(self._plugin_memory, self._depth, self._numbered_at, count)
+
+    def inherited_words(self, count: int) -> Words:
+        """The node's own copy of the words that the plugin left at its nearest ancestor."""
+        return inherited_words(self._plugin_memory, self._depth, self._numbered_at, count)
 
     # Working space and raw bitsets.
 

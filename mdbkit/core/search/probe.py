@@ -84,6 +84,7 @@ class Probe:
     def decompose(self, root: int, best: int) -> Subtree | None:
         """The root's subproblem, with the required vertices chosen; None if it has none."""
         self._best[0] = best
+        self._searcher.memories.forget()
         self._searcher.begin(Roots(range(0)))
         if not self._searcher.call(_decompose, root):
             return None
@@ -122,6 +123,7 @@ class Probe:
     def _allocate(self) -> None:
         vars(self).pop("_searcher", None)  # So that the two never take memory at once.
         self._searcher = Searcher(self._rules, self._counts, self._best, self._words)
+        self._searcher.memories.stress()
 
     def _begin(self, node: Subtree) -> None:
         words = matrix_words(*map(len, node.vertices))
@@ -129,6 +131,7 @@ class Probe:
             self._words = words
             self._allocate()
             self._searcher.enter(self._round)
+        self._searcher.memories.forget()
         self._searcher.begin(node)
 
 

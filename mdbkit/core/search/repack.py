@@ -12,7 +12,13 @@ from mdbkit.core.native.bits import (
 from mdbkit.core.native.kernel import helper
 from mdbkit.core.native.pointers import Words, clear, shift
 from mdbkit.core.search.node import SETS_BEFORE_LEVELS, Node, Side, level
-from mdbkit.core.search.stack import claim, place_state, state_words, working_words
+from mdbkit.core.search.stack import (
+    claim,
+    note_new_numbers,
+    place_state,
+    state_words,
+    working_words,
+)
 from mdbkit.core.search.workspace import Workspace, matrix_words
 
 FEWEST_CANDIDATES = 12
@@ -46,6 +52,7 @@ def _repack(work: Workspace, node: Node, live_rows: int, live_cols: int) -> None
     old_matrix, old_words, old_cols = rows.matrix, cols.words, cols.vertices
     kept_rows = _renumber(work, node, rows, live_rows)
     kept_cols = _renumber(work, node, cols, live_cols)
+    note_new_numbers(work, node)
     rows.matrix = claim(work, node, live_rows * cols.words)
     cols.matrix = claim(work, node, live_cols * rows.words)
     node.spend(300 + live_rows * (10 + 4 * old_words) + live_cols * (10 + 4 * rows.words))

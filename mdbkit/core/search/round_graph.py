@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 import hashlib
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
 
-from mdbkit.core.native.pointers import Ids
+import numpy as np
+
+from mdbkit.core.native.pointers import Ids, Words
 from mdbkit.core.search.sparse import SparseGraph
 
 
@@ -17,7 +20,7 @@ class RoundGraph:
     graph: SparseGraph
     row_side: int
     origin: tuple[Ids, Ids]
-    """The input graph's id of each vertex."""
+    """The id of each vertex in the graph that the run searches."""
     k: int
     min_size: tuple[int, int]
     max_size: tuple[int, int]
@@ -25,12 +28,20 @@ class RoundGraph:
     problem_max: tuple[int, int]
     required: tuple[Ids, Ids]
     listing: bool
+    input_ids: tuple[Ids, Ids]
+    """As `origin`, but in the user's graph, from which a run may leave isolated vertices out."""
+    tables: Mapping[int, Words] = field(default_factory=dict)
+    """What plugins have made for this round, by their place among the engine's rules."""
 
     @cached_property
     def digest(self) -> str:
-        """Units of work mean the same thing in two round graphs with the same digest."""
+        """Units of work mean the same thing in two round graphs with the same digest.
+
+        That takes in the tables, since a decomposition may order its roots by one.
+        """
         hashed = hashlib.sha256(repr((self.row_side, self.min_size, self.max_size)).encode())
         rows = self.graph.sides[0]
-        for array in (*self.origin, rows.offsets, rows.targets):
+        arrays: list[np.ndarray] = [*self.origin, rows.offsets, rows.targets, *self.tables.values()]
+        for array in arrays:
             hashed.update(array.astype(array.dtype.newbyteorder("<"), copy=False).data)
         return hashed.hexdigest()

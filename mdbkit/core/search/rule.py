@@ -13,6 +13,7 @@ from mdbkit.core.errors import PluginLoadError
 from mdbkit.core.native.kernel import Kernel
 from mdbkit.core.native.pointers import ADDRESS, I64, JIT, primitive
 from mdbkit.core.native.struct import Struct, StructType
+from mdbkit.core.search.memory import Memory
 from mdbkit.core.search.node import Node
 from mdbkit.core.search.subproblem import Subproblem
 
@@ -21,6 +22,7 @@ class Rule(Struct):
     function: int
     options: int
     """The address of its options, or 0 if it takes none."""
+    memory: Memory
     calls: int
     pruned: int
     removed: int

@@ -12,6 +12,7 @@ from mdbkit.core.errors import PluginError
 from mdbkit.core.native.pointers import Ids, Words
 from mdbkit.core.search import engine
 from mdbkit.core.search.convert import GONE, export_node
+from mdbkit.core.search.memories import Memories
 from mdbkit.core.search.node import REST
 from mdbkit.core.search.oversize import is_indivisible, split_oversize
 from mdbkit.core.search.round_graph import RoundGraph
@@ -68,10 +69,12 @@ class Searcher:
         self._counts = counts
         self._most_k = 0
         self.work = allocate(counts, rules, best, matrix_limit)
+        self.memories = Memories(self.work, rules)
 
-    def enter(self, round_graph: RoundGraph) -> None:
-        """Search in this round from now on."""
+    def enter(self, round_graph: RoundGraph, search: object | None = None) -> None:
+        """Search in this round from now on. Plugins get back their thread's words of `search`."""
         self._round = round_graph
+        self.memories.enter(round_graph.tables, search)
         work, sub = self.work, self.work.sub
         if round_graph.k > self._most_k:
             self._most_k = round_graph.k
@@ -80,7 +83,9 @@ class Searcher:
         sub.graph, sub.k = round_graph.graph, round_graph.k
         for side in range(2):
             frame, own = work.frames[side], sub._sides[side]
-            frame.origin = round_graph.origin[side]
+            frame.origin, frame.input_ids = round_graph.origin[side], round_graph.input_ids[side]
+            frame.vertices = round_graph.graph.count(side)
+            frame.input_side = side ^ round_graph.row_side
             frame.problem_min = round_graph.problem_min[side]
             frame.problem_max = round_graph.problem_max[side]
             own.required = round_graph.required[side]
@@ -156,9 +161,8 @@ class Searcher:
             if self.work.running < 0:
                 raise
             name = self._rules[self.work.running].plugin.name
-            raise PluginError(
-                f"Plugin '{name}' failed during the search: {explain(error)}"
-            ) from error
+            cause = self.memories.shortage(self.work.running) or explain(error)
+            raise PluginError(f"Plugin '{name}' failed during the search: {cause}") from error
 
     def begin(self, unit: Unit) -> None:
         work = self.work

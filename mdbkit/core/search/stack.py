@@ -41,6 +41,13 @@ def place_state(work: Workspace, node: Node, own: Side) -> None:
 
 
 @helper
+def note_new_numbers(work: Workspace, node: Node) -> None:
+    """Plugins may keep words by vertex number, so the node must not see any of the older ones."""
+    node._numbered_at = node._depth
+    work.generations[node._depth] += 1
+
+
+@helper
 def working_words(node: Node) -> int:
     """What a child of the node needs: its own state, and its own moves."""
     words = node._sides[0].words + node._sides[1].words
@@ -93,7 +100,8 @@ def next_child(work: Workspace) -> Node:
     else:
         child = work.stack[work.depth]
         assign(child, parent)
-        child._sides = work.stack_sides[2 * work.depth]
+        child._sides, child._depth = work.stack_sides[2 * work.depth], work.depth
+        work.generations[work.depth] += 1
         for side in range(2):
             assign(child._sides[side], parent._sides[side])
             place_state(work, child, child._sides[side])

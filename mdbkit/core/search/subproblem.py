@@ -6,8 +6,10 @@ from typing import Any
 
 from mdbkit.core.native.kernel import helper
 from mdbkit.core.native.loops import items
-from mdbkit.core.native.pointers import Ids, Marks
+from mdbkit.core.native.pointers import Ids, Marks, Words
 from mdbkit.core.native.struct import Struct
+from mdbkit.core.search.frame import Frame
+from mdbkit.core.search.memory import Memory, round_table, thread_words
 from mdbkit.core.search.sparse import SparseGraph
 
 CANDIDATE, CHOSEN, PASSED, FLAGGED = 0, 1, 2, 4
@@ -45,6 +47,8 @@ class Subproblem(Struct):
     _sides: Listing
     _visits: int
     """The entries of neighbour lists that were read for it."""
+    _frames: Frame
+    _plugin_memory: Memory
 
     def min_size(self, side: int) -> int:
         """The round's minimum; the same for every root."""
@@ -122,6 +126,22 @@ class Subproblem(Struct):
     def scratch(self, side: int) -> Ids:
         """Working space, not zeroed: two more items than the side has vertices."""
         return self._sides[side].scratch
+
+    def input_vertex(self, side: int, vertex: int) -> int:
+        """Its id in the input graph, on the side `input_side(side)`."""
+        return self._frames[side].input_ids[vertex]
+
+    def input_side(self, side: int) -> int:
+        """LEFT or RIGHT."""
+        return self._frames[side].input_side
+
+    def table(self) -> Words:
+        """What the plugin's `table` function made for this round, to read."""
+        return round_table(self._plugin_memory)
+
+    def thread_words(self, count: int) -> Words:
+        """Words that the plugin keeps on this thread. They may be zeros again at any root."""
+        return thread_words(self._plugin_memory, count)
 
 
 @helper

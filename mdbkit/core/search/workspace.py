@@ -11,6 +11,7 @@ from mdbkit.core.native.kernel import helper
 from mdbkit.core.native.pointers import Ids, Words
 from mdbkit.core.native.struct import Struct
 from mdbkit.core.native.tally import PLANES
+from mdbkit.core.search.frame import Frame
 from mdbkit.core.search.node import Node, Side
 from mdbkit.core.search.rule import Compiled, Rule
 from mdbkit.core.search.sparse import COLS, ROWS
@@ -21,19 +22,6 @@ SCRATCH_PER_VERTEX, SCRATCH_BASE = 16, 1 << 16
 _STACK_WORDS = 1 << 18
 STRATA = 256
 ENDLESS = 1 << 62
-
-
-class Frame(Struct):
-    """What holds for one side throughout a round."""
-
-    origin: Ids
-    """The input graph's id of each vertex."""
-    problem_min: int
-    problem_max: int
-    degrees: Words
-    free_degrees: Words
-    clean_degrees: Words
-    planes: Words
 
 
 class Stratum(Struct):
@@ -73,6 +61,8 @@ class Workspace(Struct):
     stack_sides: Side
     depth: int
     """The number of nodes on the stack; each has branches left."""
+    generations: Words
+    """By place on the stack; see `memory.py`."""
     nodes: int
     effort: int
     """The work so far; see `effort.py`."""
@@ -127,7 +117,7 @@ def allocate(
     found_room = 1 << 14
     work = Workspace(
         frames=frames,
-        sub=Subproblem(_sides=listings),
+        sub=Subproblem(_sides=listings, _frames=frames),
         best=best,
         signal=np.zeros(16, np.int64)[8:],
         rules=slots,
@@ -138,6 +128,7 @@ def allocate(
         quota=ENDLESS,
         stack=Node.array(MAX_DEPTH),
         stack_sides=Side.array(2 * MAX_DEPTH),
+        generations=np.zeros(MAX_DEPTH, np.int64),
         found=np.empty(found_room + sum(counts) + 2, np.int32),
         found_room=found_room,
     )

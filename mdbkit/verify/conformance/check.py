@@ -19,6 +19,7 @@ from mdbkit.verify.cases.node_case import NodeCase
 from mdbkit.verify.conformance.contract import ContractPhase
 from mdbkit.verify.conformance.contracts.plugin_under_test import Subject
 from mdbkit.verify.conformance.large_runs import LargeRuns
+from mdbkit.verify.conformance.memory_loss import MemoryPhase
 from mdbkit.verify.conformance.presets import PRESETS, PresetPhase
 from mdbkit.verify.conformance.report import LARGE_PHASES, CheckReport, Failure, Saved, Tally
 from mdbkit.verify.conformance.runner import run_large, run_small
@@ -27,9 +28,10 @@ from mdbkit.verify.conformance.scale import ScalePhase, built
 CASES = {"node": 10_000, "subproblem": 4000, "stage": 4000}
 """By what the plugin is given. A case of the last two takes longer, and tries more at once."""
 PATIENCE = 20.0
-PHASES = (ContractPhase.name, *PRESETS, *LARGE_PHASES)
+PHASES = (ContractPhase.name, MemoryPhase.name, *PRESETS, *LARGE_PHASES)
 
-_CASES_PER_RUN = 50
+_CASES_PER_TRIAL = {ContractPhase.name: 1, MemoryPhase.name: 20, **dict.fromkeys(PRESETS, 50)}
+"""The phases of whole runs are slower, and get only so small a part of the cases."""
 _CASES_PER_LARGE = {"node": 25, "subproblem": 10, "stage": 10}
 _LARGE_SECONDS = {ScalePhase.name: 22.0, LargeRuns.name: 4.0}
 """The CPU time of a phase for 400 large graphs or fewer, at the usual patience."""
@@ -140,9 +142,13 @@ def _contract_of(plugin: Plugin | str, options: tuple[tuple[str, Any], ...]) -> 
     return ContractPhase(Subject.find(plugin, dict(options)))
 
 
-def _phase(subject: Subject, name: str) -> ContractPhase | PresetPhase | ScalePhase | LargeRuns:
+def _phase(
+    subject: Subject, name: str
+) -> ContractPhase | MemoryPhase | PresetPhase | ScalePhase | LargeRuns:
     if name in PRESETS:
         return PresetPhase(subject, name)
+    if name == MemoryPhase.name:
+        return MemoryPhase(subject)
     if name == LargeRuns.name:
         return LargeRuns.around(subject)
     return ScalePhase(subject) if name == ScalePhase.name else ContractPhase(subject)
@@ -153,12 +159,14 @@ def _run_phases(
 ) -> Iterator[tuple[Tally, Failure | None]]:
     """Small cases go first, since a small counterexample is the easier to read."""
     for name in PHASES if large else PHASES[: -len(LARGE_PHASES)]:
+        if name == MemoryPhase.name and not subject.plugin.memory_mb:
+            continue
         phase = _phase(subject, name)
         if isinstance(phase, ScalePhase | LargeRuns):
             seconds = _LARGE_SECONDS[name] * max(1, large / 400) * max(1, patience / PATIENCE)
             yield run_large(phase, phase.trials(large_cases(large, seed)), patience, seconds)
         else:
-            count = cases if name == ContractPhase.name else -(-cases // _CASES_PER_RUN)
+            count = -(-cases // _CASES_PER_TRIAL[name])
             yield run_small(phase, islice(phase.trials(seed), count), patience)
 
 

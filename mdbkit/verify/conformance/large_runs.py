@@ -80,7 +80,9 @@ class LargeRuns:
 
     @classmethod
     def around(cls, subject: Subject) -> LargeRuns:
-        config = Config(pipeline=with_plugin(subject, REFERENCE))
+        config = Config(
+            pipeline=with_plugin(subject, installed().get("preset", REFERENCE).pipeline)
+        )
         if subject.plugin.kind in SIDE_KINDS:
             config = config.updated(slice_scale=SHORT_SLICES)
         return cls(config, [subject.plugin], subject.plugin)
@@ -108,7 +110,7 @@ class LargeRuns:
             return Outcome(True, Fault(expected, wrong))
         if result.status not in ("optimal", "infeasible"):
             raise Skipped(f"stopped after {_SECONDS} s, with a true upper bound")
-        acted = self._watched is None or acted_in(result, self._watched)
+        acted = self._watched is None or acted_in(result.stats["plugins"], self._watched)
         return Outcome(acted, reach={**made.reach, "best": result.edges, "threads": threads})
 
     def simpler(self, large: LargeCase) -> Iterator[LargeCase]:

@@ -16,6 +16,7 @@ from mdbkit.core.framework.pipeline import resolve
 from mdbkit.core.framework.plugin import Plugin
 from mdbkit.core.framework.registry import installed
 from mdbkit.core.native.pointers import JIT
+from mdbkit.core.results.answer import PluginStats
 from mdbkit.core.results.result import Result
 from mdbkit.verify.cases.case import Case
 from mdbkit.verify.conformance.audit import audit
@@ -44,7 +45,7 @@ class PresetPhase:
     def __init__(self, subject: Subject, preset: str) -> None:
         """Compiles all that the phase runs."""
         self.subject, self.name, self.act = subject, preset, run_act(subject.plugin)
-        pipeline = with_plugin(subject, preset)
+        pipeline = with_plugin(subject, installed().get("preset", preset).pipeline)
         resolve(pipeline, None, installed().extended([subject.plugin])).load()
         self._configs = {preset: Config(pipeline=pipeline)}
         if subject.plugin.kind in SIDE_KINDS:
@@ -75,7 +76,7 @@ class PresetPhase:
                 return Outcome(True, Fault(expected, wrong))
             if not finished:
                 return None
-            acted |= acted_in(result, plugin)
+            acted |= acted_in(result.stats["plugins"], plugin)
         return Outcome(acted)
 
     def hint(self, case: Case, alive: Callable[[], object]) -> str:
@@ -103,10 +104,9 @@ def blame(
     return f"An audit of this case blames {names}." if culprits else ""
 
 
-def with_plugin(subject: Subject, preset: str) -> PipelineConfig:
+def with_plugin(subject: Subject, base: PipelineConfig) -> PipelineConfig:
     """The plugin goes first, where no other has done its work already."""
     plugin = subject.plugin
-    base: PipelineConfig = installed().get("preset", preset).pipeline
     own = Step(name=plugin.name, options=dict(subject.options), optional=False)
     others = [step for step in base.steps(plugin.kind) if step.name != plugin.name]
     return base.with_steps(plugin.kind, [own] if plugin.kind in SINGLE_KINDS else [own, *others])
@@ -117,8 +117,8 @@ def run_act(plugin: Plugin | None) -> str:
     return "pruned or removed something" if plugin and KINDS[plugin.kind].counted else RAN
 
 
-def acted_in(result: Result, plugin: Plugin) -> bool:
-    stats = result.stats["plugins"][plugin.name]
+def acted_in(plugin_stats: Mapping[str, PluginStats], plugin: Plugin) -> bool:
+    stats = plugin_stats[plugin.name]
     return bool(
         stats["pruned"] + stats["removed"] if KINDS[plugin.kind].counted else stats["calls"]
     )

@@ -34,12 +34,17 @@ REACH = {
 }
 """What a large case is measured by. Its "repacked" is counted instead."""
 _WIDTH = 100
-_WHERE = {"contract": "its contract", "scale": "at scale", "scale runs": "in a whole run at scale"}
+_WHERE = {
+    "contract": "its contract",
+    "memory": "in a search that tests its memory",
+    "scale": "at scale",
+    "scale runs": "in a whole run at scale",
+}
 
 
 @dataclass
 class Tally:
-    """One phase: "contract", a preset's name, "scale" or "scale runs"."""
+    """One phase: "contract", "memory", a preset's name, "scale" or "scale runs"."""
 
     phase: str
     act: str

@@ -111,9 +111,11 @@ def _judge(phase: Phase, trial: Any, tally: Tally) -> Outcome | None:
         return phase.judge(trial)
     except Skipped as reason:
         tally.skipped[str(reason)] += 1
-    except MemoryError:
+    except MemoryError as error:
         if not isinstance(trial, LargeCase):
-            return Outcome(True, Fault("no error", "it ran out of memory"))
+            cause = error.__cause__
+            told = str(cause) if isinstance(cause, PluginError) else "it ran out of memory"
+            return Outcome(True, Fault("no error", told))
         tally.skipped[_TOO_LARGE] += 1
     return None
 

@@ -90,7 +90,9 @@ class Tracer:
         """If the round loses a block, add one reduction at a time, to see which loses it."""
 
         def prepared(uses: list[Use]) -> tuple[RoundGraph | None, Picks]:
-            context = self._context(Pipeline(tuple(uses), self._pipeline.config))
+            context = self._context(
+                Pipeline((*uses, *self._pipeline.compiled), self._pipeline.config)
+            )
             found = prepare.prepare_round(context, item, best)
             return (
                 (found[0], window & self._whole_in(found[0])) if found else (None, window & False)

@@ -1,0 +1,82 @@
+"""Allocates the plugins' memory for one searcher, and keeps each search's apart."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from mdbkit.core.native.pointers import Words
+from mdbkit.core.search.memory import Lease, Memory, Pool
+from mdbkit.core.search.rule import Compiled
+from mdbkit.core.search.workspace import MAX_DEPTH, Workspace
+
+_WORDS_PER_MB = 2**17
+_GUARD = 2
+"""Enough to catch an index that is off by one, and short enough to read after every call."""
+_WIDE_GUARD = 256
+"""In a check. It is longer than a side of a small case, so it catches the wrong kind of index."""
+
+
+class Memories:
+    def __init__(self, work: Workspace, rules: Sequence[Compiled]) -> None:
+        self._rules = rules
+        self._declared: dict[int, Memory] = {}
+        self._own_pools: dict[int, Pool] = {}
+        self._search_pools: WeakKeyDictionary[object, dict[int, Pool]] = WeakKeyDictionary()
+        nothing = Memory()
+        for index, rule in enumerate(rules):
+            memory, plugin = nothing, rule.plugin
+            if plugin.table or plugin.memory_mb:
+                memory = self._declared[index] = Memory(generations=work.generations, guard=_GUARD)
+            if plugin.memory_mb:
+                memory.room = room = max(1, int(plugin.memory_mb * _WORDS_PER_MB))
+                memory.subproblem, memory.inherited = _pool(room, MAX_DEPTH), _pool(room, MAX_DEPTH)
+                memory.thread = self._own_pools[index] = _pool(room, 1)
+            work.rules[index].memory = memory
+
+    def enter(self, tables: Mapping[int, Words], search: object | None) -> None:
+        """Take a round's tables, and the thread's words that `search` left here, if any.
+
+        Two searches never share words, even of one round: what one has learnt may rest on a best
+        block that the other does not have.
+        """
+        for index, table in tables.items():
+            self._declared[index].table, self._declared[index].has_table = table, True
+        self.forget()
+        for index, pool in self._own_pools.items():
+            memory = self._declared[index]
+            if search is not None:
+                pools = self._search_pools.setdefault(search, {})
+                pool = pools[index] = pools.get(index) or _pool(memory.room, 1)
+            memory.thread = pool
+
+    def forget(self) -> None:
+        """Empty the thread's words that belong to no search."""
+        for pool in self._own_pools.values():
+            pool.held = 0
+
+    def stress(self, loss: int = 0, seed: int = 0) -> None:
+        """For a check: widen the guards, and lose words after one call in `loss`, or never."""
+        for index in self._own_pools:
+            memory = self._declared[index]
+            memory.guard, memory.loss, memory.random = _WIDE_GUARD, loss, seed + 1
+            memory.thread.held = memory.subproblem.held = memory.inherited.held = 0
+
+    def shortage(self, index: int) -> str | None:
+        """What is wrong, if the rule has just asked for more words than it declares."""
+        memory = self._declared.get(index)
+        if memory is None or not memory.needed:
+            return None
+        return (
+            f"its words need {memory.needed / _WORDS_PER_MB:.3g} MB here, and it declares "
+            f"memory_mb={self._rules[index].plugin.memory_mb:g}. Declare more, or let it return "
+            "early where the span is large."
+        )
+
+
+def _pool(room: int, leases: int) -> Pool:
+    """Its pages are not touched until they are used."""
+    words = np.empty(room + 2 * _WIDE_GUARD * leases, np.int64)
+    return Pool(words=words, leases=Lease.array(leases))

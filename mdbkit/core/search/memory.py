@@ -1,0 +1,163 @@
+"""What a compiled plugin keeps between its calls, as compiled code sees it.
+
+Words are handed out only when a plugin asks, so the engine never copies or clears any by itself.
+Each run of words is a *lease*, owned by one place of the search's stack. The engine counts how
+often each place has been given to a new node or renumbered, and a lease from an older count has
+expired. `memories.py` has the side that Python sees.
+"""
+
+from __future__ import annotations
+
+from mdbkit.core.native.kernel import helper
+from mdbkit.core.native.pointers import Words, clear, part, shift
+from mdbkit.core.native.struct import Struct
+
+_UNTOUCHED = 0x5A5A5A5A5A5A5A5A
+"""Fills the guards before and after each lease."""
+
+
+class Lease(Struct):
+    depth: int
+    """The place on the stack that owns it."""
+    generation: int
+    start: int
+    count: int
+
+
+class Pool(Struct):
+    """The words of one lifetime. Its leases are a stack, with the deepest owner on top."""
+
+    words: Words
+    leases: Lease
+    held: int
+
+
+class Memory(Struct):
+    """One plugin's memory on one thread."""
+
+    table: Words
+    has_table: bool
+    room: int
+    """The words that each pool may lend; 0 if the plugin declares no `memory_mb`."""
+    thread: Pool
+    subproblem: Pool
+    inherited: Pool
+    generations: Words
+    """For each place on the stack, how often it has had a new node or new vertex numbers."""
+    guard: int
+    """The length of each guard."""
+    written: int
+    """The words that were cleared or copied for the present call."""
+    needed: int
+    """After a request that did not fit: the room that it would have taken."""
+    loss: int
+    """In a check, each pool is emptied after one call in so many. In a run it is 0."""
+    random: int
+
+
+@helper
+def round_table(memory: Memory) -> Words:
+    if not memory.has_table:
+        raise ValueError("it reads a table, so it must declare table=FUNCTION")
+    return memory.table
+
+
+@helper
+def thread_words(memory: Memory, count: int) -> Words:
+    _require_room(memory)
+    return _lend(memory, memory.thread, 0, 0, count)
+
+
+@helper
+def subproblem_words(memory: Memory, depth: int, numbered_at: int, count: int) -> Words:
+    """They belong to the place at which the node's vertices got their numbers."""
+    _require_room(memory)
+    _drop_expired(memory, memory.subproblem, depth)
+    return _lend(memory, memory.subproblem, numbered_at, numbered_at, count)
+
+
+@helper
+def inherited_words(memory: Memory, depth: int, numbered_at: int, count: int) -> Words:
+    """A last child takes its parent's place on the stack, and so its words, with no copy."""
+    _require_room(memory)
+    _drop_expired(memory, memory.inherited, depth)
+    return _lend(memory, memory.inherited, depth, numbered_at, count)
+
+
+@helper
+def after_call(memory: Memory) -> int:
+    """Check the guards of a plugin that has just returned. Returns the effort of its requests."""
+    for pool in (memory.thread, memory.subproblem, memory.inherited):
+        if pool.held:
+            _check_guards(pool, memory.guard)
+            if memory.loss:
+                memory.random = memory.random * 48271 % 2147483647
+                pool.held = pool.held if memory.random % memory.loss else 0
+    effort, memory.written = memory.written >> 3, 0
+    return effort
+
+
+@helper
+def _require_room(memory: Memory) -> None:
+    if memory.room == 0:
+        raise ValueError("it asks for words to keep, so it must declare memory_mb=MEGABYTES")
+
+
+@helper
+def _drop_expired(memory: Memory, pool: Pool, depth: int) -> None:
+    """Keep only the leases of the node at `depth` and of its ancestors."""
+    while pool.held:
+        top = pool.leases[pool.held - 1]
+        if top.depth <= depth and top.generation == memory.generations[top.depth]:
+            return
+        pool.held -= 1
+
+
+@helper
+def _lend(memory: Memory, pool: Pool, owner: int, numbered_at: int, count: int) -> Words:
+    """The owner's words. New ones copy the top lease if it has the same vertex numbers."""
+    guard = start = memory.guard
+    source = -1
+    if pool.held:
+        top = pool.leases[pool.held - 1]
+        if top.depth >= numbered_at:
+            if top.count != count:
+                raise ValueError(
+                    "it asked for another count of words than before. Work the count out from "
+                    "`span` or `round_span`, which do not change while the words are kept"
+                )
+            if top.depth == owner:
+                return part(pool.words, top.start, top.start + count)
+            source = top.start
+        start = top.start + top.count + 2 * guard
+    lent = start - (2 * pool.held + 1) * guard
+    if count < 0:
+        raise ValueError("it asked for a negative count of words")
+    if count > memory.room - lent:
+        memory.needed = lent + count
+        raise MemoryError
+    lease = pool.leases[pool.held]
+    lease.depth, lease.generation = owner, memory.generations[owner]
+    lease.start, lease.count = start, count
+    pool.held += 1
+    memory.written += count
+    words = pool.words
+    for index in range(guard):
+        words[start - 1 - index] = words[start + count + index] = _UNTOUCHED
+    if source < 0:
+        clear(shift(words, start), count)
+    else:
+        for index in range(count):
+            words[start + index] = words[source + index]
+    return part(words, start, start + count)
+
+
+@helper
+def _check_guards(pool: Pool, guard: int) -> None:
+    top = pool.leases[pool.held - 1]
+    before, after = shift(pool.words, top.start - guard), shift(pool.words, top.start + top.count)
+    for index in range(guard):
+        if before[index] != _UNTOUCHED:
+            raise IndexError("it wrote before the start of the words that it keeps")
+        if after[index] != _UNTOUCHED:
+            raise IndexError("it wrote past the end of the words that it keeps")
