@@ -58,6 +58,8 @@ def solve(
     `plugins` are plugin objects, modules or Python files, which join the pipeline. `progress` is
     called a few times a second. Ctrl-C returns the best so far, with stop_reason "interrupt".
 
+    `profile=True` adds each plugin's seconds to the result's `stats`, and to its printed form.
+
     `checkpoint=PATH` saves the run and resumes it. `warm_start` is an earlier result, or its saved
     file. `client` (a `distributed.Client`) or `scheduler=ADDRESS` searches on a Dask cluster;
     `client` wins over the address.
@@ -78,8 +80,11 @@ def solve(
     extras = plugin_list(plugins)
     registry = installed().extended(extras)
     if solver := whole_solver(config.preset, registry):
-        if registry.extras:
-            raise ConfigError(f"The preset '{config.preset}' runs no plugin. Use another preset.")
+        if registry.extras or config.run.profile:
+            profile = ", so it has no profile" if config.run.profile else ""
+            raise ConfigError(
+                f"The preset '{config.preset}' runs no plugin{profile}. Use another preset."
+            )
         if client is not None or warm_start is not None:
             raise ConfigError(
                 f"The preset '{config.preset}' does not support warm_start or a cluster. "
@@ -138,7 +143,7 @@ def frontier(
     graph = trimmed.graph
     problem = config.problem.resolve(graph)
     pipeline = resolve(compose(config, registry), problem, registry)
-    context = Context(graph, problem, pipeline, config.limits, trimmed.ids)
+    context = Context(graph, problem, pipeline, config.limits, trimmed.ids, config.run.profile)
     with ExitStack() as stack:
         executor: Executor = ThreadExecutor(context)
         if remote := client if client is not None else config.run.scheduler:
@@ -185,7 +190,7 @@ def _run(
     config = config.model_copy(update={"pipeline": pipeline.config})
 
     def solve_one(graph: Graph, config: Config, removed: list[Sides]) -> Result:
-        context = Context(graph, problem, pipeline, config.limits, ids)
+        context = Context(graph, problem, pipeline, config.limits, ids, config.run.profile)
         executor = cluster(context, removed) if cluster else ThreadExecutor(context)
         driver = Driver(context, executor, resumable=journal is not None)
         return Monitor(driver, progress, journal, warm).run(config)

@@ -31,6 +31,9 @@ _FILES = {
 def add_output_options(parser: argparse.ArgumentParser, drawn: str = "the best block") -> None:
     group = parser.add_argument_group("output")
     group.add_argument("--json", action="store_true", help="print the result as JSON")
+    group.add_argument(
+        "--profile", action="store_true", default=None, help="add the time that each plugin took"
+    )
     for key, (extensions, summary) in _FILES.items():
         text = f"{summary.format(drawn)} ({', '.join(extensions)})"
         group.add_argument(_flag(key), metavar="FILE", help=text)

@@ -10,6 +10,7 @@ from queue import SimpleQueue
 from mdbkit.cluster.courier import Courier, Errand
 from mdbkit.cluster.worker_side import Order, Place, Reply
 from mdbkit.core.errors import PluginLoadError
+from mdbkit.core.results.profile import SEARCH
 from mdbkit.core.run.agenda import Sides
 from mdbkit.core.run.context import Context
 from mdbkit.core.run.executor import Event, Failed, Finished
@@ -74,6 +75,7 @@ class ClusterExecutor:
     def _order(self, job: Job) -> Order:
         context = self._context
         order = Order(self._removed, context.limits.matrix_mb, context.threshold, job.quota)
+        order = replace(order, profile=context.profile.is_on)
         if isinstance(job, ImproveJob):
             known = [block.ids for block in context.ledger.blocks(_MOST_KNOWN)]
             return replace(order, improver=job.index, known=known)
@@ -100,11 +102,16 @@ class ClusterExecutor:
         elif reply.outcome:
             self._losses.clear()
         context = job.search.context if isinstance(job, SearchJob) else self._context
+        source = SEARCH
+        if isinstance(job, ImproveJob):
+            source = context.pipeline.of("improver")[job.index].plugin.name
+        if reply.times:
+            context.profile.add(reply.times)
         try:
             if reply.error:
                 raise reply.error
             for block in reply.blocks:
-                context.found(*block)
+                context.found(*block, source)
         except Exception as error:
             self.events.put(Failed(error))
             return

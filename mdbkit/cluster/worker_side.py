@@ -16,6 +16,7 @@ from dataclasses import dataclass, field
 
 from mdbkit.cluster.payload import unpack
 from mdbkit.core.config.run_config import LimitsConfig
+from mdbkit.core.diagnosis.profile import ENGINE, Times
 from mdbkit.core.errors import MdbkitError, PluginError
 from mdbkit.core.framework.windows import Round
 from mdbkit.core.native.pointers import Words
@@ -68,6 +69,7 @@ class Order:
     improver: int = 0
     known: list[Sides] = field(default_factory=list)
     sample: Round | None = None
+    profile: bool = False
 
 
 @dataclass(frozen=True)
@@ -77,6 +79,8 @@ class Reply:
     worker: str = ""
     outcome: Outcome | None = None
     blocks: list[Sides] = field(default_factory=list)
+    times: Times | None = None
+    """With a profile: what the worker has measured since its last reply."""
     refusal: str | None = None
     """Why this worker cannot take part."""
     error: MdbkitError | None = None
@@ -132,6 +136,27 @@ def _watched(is_cancelled: Callable[[], bool]) -> Iterator[Words]:
         ended.set()
 
 
+def _carry_out(
+    order: Order, runner: Runner, search: RoundSearch | None, signal: Words
+) -> tuple[Outcome, list[Sides]]:
+    if order.sample:
+        job = SampleJob(order.sample, order.threshold, order.quota, search, order.units)
+        return runner.sample(job, signal), []
+    if search:
+        ledger = search.context.ledger
+        outcome = runner.search(search, order.units, order.quota, signal, lambda _: None)
+        if outcome.leftover:
+            quota = min(max(order.quota // 12, _LEAST_SIZING), _MOST_SIZING, 2 * order.quota)
+            outcome.leftover = runner.sized(search, outcome.leftover, quota, signal)
+    else:
+        ledger = runner.context.ledger
+        for block in order.known:
+            ledger.offer(*block)
+        ledger.raise_threshold(order.threshold)
+        outcome = runner.improve(order.improver, order.quota, signal)
+    return outcome, [block.ids for block in ledger.blocks() if block.edges > order.threshold]
+
+
 class _OtherGraph(Exception):
     pass
 
@@ -163,33 +188,18 @@ class LoadedRun:
 
     def do(
         self, order: Order, is_cancelled: Callable[[], bool]
-    ) -> tuple[Outcome | None, list[Sides]]:
+    ) -> tuple[Outcome | None, list[Sides], Times | None]:
         self._used = time.monotonic()
         with self._lock:
             if len(order.removed) < self._removed:  # A late copy, from an earlier disjoint search.
-                return None, []
+                return None, [], None
             runner = self._runner_for(order)
-            place = order.place
-            search = self._search_for(runner.context, place, order.threshold) if place else None
-        with _watched(is_cancelled) as signal:
-            if order.sample:
-                job = SampleJob(order.sample, order.threshold, order.quota, search, order.units)
-                return runner.sample(job, signal), []
-            if search:
-                ledger = search.context.ledger
-                outcome = runner.search(search, order.units, order.quota, signal, lambda _: None)
-                if outcome.leftover:
-                    quota = min(
-                        max(order.quota // 12, _LEAST_SIZING), _MOST_SIZING, 2 * order.quota
-                    )
-                    outcome.leftover = runner.sized(search, outcome.leftover, quota, signal)
-            else:
-                ledger = runner.context.ledger
-                for block in order.known:
-                    ledger.offer(*block)
-                ledger.raise_threshold(order.threshold)
-                outcome = runner.improve(order.improver, order.quota, signal)
-        return outcome, [block.ids for block in ledger.blocks() if block.edges > order.threshold]
+            context, place = runner.context, order.place
+            with context.profile.timing(ENGINE):
+                search = self._search_for(context, place, order.threshold) if place else None
+        with _watched(is_cancelled) as signal, context.profile.timing(ENGINE):
+            outcome, blocks = _carry_out(order, runner, search, signal)
+        return outcome, blocks, context.profile.take() if order.profile else None
 
     def _runner_for(self, order: Order) -> Runner:
         """The driver ends one disjoint search before the next begins, so blocks only ever go."""
@@ -198,7 +208,9 @@ class LoadedRun:
             self._removed += 1
         if self._runner is None:
             limits = LimitsConfig.parse({"threads": self._threads, "matrix_mb": order.matrix_mb})
-            context = Context(self._graph, self._problem, self._pipeline, limits, self._input_ids)
+            context = Context(
+                self._graph, self._problem, self._pipeline, limits, self._input_ids, order.profile
+            )
             self._runner = Runner(context, random.SystemRandom().getrandbits(48))
         return self._runner
 

@@ -60,6 +60,7 @@ class RunConfig(Settings):
     scheduler: str | None = Field(
         default=None, min_length=1, description="The address of a Dask scheduler."
     )
+    profile: bool = Field(default=False, description="Measure the time of each plugin.")
 
 
 class Config(Settings):

@@ -55,7 +55,8 @@ class FrontierDriver:
         return None
 
     def run(self) -> None:
-        dispatcher = Dispatcher(self.executor, self.context.limits.slice_scale)
+        scale, profile = self.context.limits.slice_scale, self.context.profile
+        dispatcher = Dispatcher(self.executor, scale, profile)
         try:
             while asks := self._open_asks():
                 self.context.check_stop()
@@ -79,6 +80,8 @@ class FrontierDriver:
         proved = [self.staircase.is_proved(block) for block in blocks]
         stats = run.stats.copy()
         del stats["history"]
+        stats.pop("found_by", None)  # Only the search finds and bounds a frontier's blocks.
+        stats.pop("bound_by", None)
         return Frontier(
             status, run.stop_reason, bound, blocks, stats, run.graph, run.config, proved, reach
         )

@@ -23,6 +23,8 @@ class PluginStats(TypedDict):
     """Nodes, subproblems or rounds that the plugin closed."""
     removed: int
     """Candidates that it decided; for a graph reduction, the edges that it removed."""
+    seconds: NotRequired[float]
+    """With a profile: the time that it ran, added up over all threads and workers."""
 
 
 class Stats(TypedDict):
@@ -33,6 +35,14 @@ class Stats(TypedDict):
     """Seconds, the best block's edges and the upper bound, at moments when they changed."""
     remaining_seconds: NotRequired[float]
     """Of a stopped run: roughly how much longer its proof would take."""
+    engine_seconds: NotRequired[float]
+    """With a profile, as are the rest: the time in which no plugin ran."""
+    profile_samples: NotRequired[int]
+    """How many samples the seconds of the compiled plugins rest on."""
+    found_by: NotRequired[str]
+    """What first found a block as large as the best: a plugin's name, "the search", ..."""
+    bound_by: NotRequired[str]
+    """What last lowered the upper bound."""
 
 
 @dataclass(frozen=True, eq=False)

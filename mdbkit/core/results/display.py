@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from html import escape
 from typing import Any
 
+from mdbkit.core.results import profile
 from mdbkit.core.results.answer import Answer
 from mdbkit.core.results.block import Block
 from mdbkit.core.results.progress import percent, rough_time
@@ -37,7 +38,7 @@ def as_text(result: Answer) -> str:
             *_wrapped("right", [_label(x) for x in block.right[:_LABELS]], len(block.right)),
             *_wrapped("missing", holes[:_LABELS] or ["none"], len(holes)),
         ]
-    return "\n".join(lines)
+    return "\n".join([*lines, *profile.as_text(result.stats)])
 
 
 def as_html(result: Answer) -> str:
@@ -47,7 +48,7 @@ def as_html(result: Answer) -> str:
         parts += [html_table(_LIST_COLUMNS, _list_rows(result)), *_unlisted(result)]
     if result.blocks:
         parts += [f"<p>{escape(_summary(result))}</p>", _html_matrix(result.blocks[0])]
-    return f"<div>{''.join(parts)}</div>"
+    return f"<div>{''.join(parts)}{profile.as_html(result.stats)}</div>"
 
 
 def facts(result: Answer) -> list[str]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from html import escape
 from typing import Any
 
-from mdbkit.core.results import display, document
+from mdbkit.core.results import display, document, profile
 from mdbkit.core.results.block import Block
 from mdbkit.core.results.result import Result
 from mdbkit.core.text import aligned, counted, html_table
@@ -70,14 +70,15 @@ class Frontier(Result):
 
     def __str__(self) -> str:
         table = ["", *aligned(_COLUMNS, self._rows())] if self.blocks else []
-        return "\n".join([*self._opening(), *table, *self._closing()])
+        return "\n".join([*self._opening(), *table, *self._closing(), *profile.as_text(self.stats)])
 
     def __repr__(self) -> str:
         return f"Frontier(status={self.status!r}, shapes={self.shapes})"
 
     def _repr_html_(self) -> str:
         opening, closing = ("<br>".join(map(escape, x)) for x in (self._opening(), self._closing()))
-        return f"<div><p>{opening}</p>{html_table(_COLUMNS, self._rows())}<p>{closing}</p></div>"
+        table, times = html_table(_COLUMNS, self._rows()), profile.as_html(self.stats)
+        return f"<div><p>{opening}</p>{table}<p>{closing}</p>{times}</div>"
 
     def _marked(self, key: str) -> Block | None:
         return max(self.blocks, key=_MARKS[key][1], default=None)

@@ -10,6 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from mdbkit.core.config.run_config import LimitsConfig
+from mdbkit.core.diagnosis.profile import Profile
 from mdbkit.core.errors import PluginError
 from mdbkit.core.framework.pipeline import Pipeline
 from mdbkit.core.framework.plugin import Plugin
@@ -18,6 +19,7 @@ from mdbkit.core.graph import Graph
 from mdbkit.core.native.pointers import Ids
 from mdbkit.core.problem import Problem
 from mdbkit.core.results.answer import PluginStats, StopReason
+from mdbkit.core.results.profile import DEGREES, SEARCH
 from mdbkit.core.run.ledger import Ledger
 from mdbkit.core.search.searcher import Outcome, Searcher
 from mdbkit.core.search.sparse import view
@@ -30,11 +32,13 @@ class Stopped(BaseException):
 class Context:
     def __init__(
         self, graph: Graph, problem: Problem, pipeline: Pipeline, limits: LimitsConfig,
-        input_ids: tuple[Ids, Ids] | None = None,
+        input_ids: tuple[Ids, Ids] | None = None, profile: bool = False,
     ) -> None:  # fmt: skip
         """If `graph` is only a part of the user's, `input_ids` are its vertices' ids there."""
         self.graph, self.problem, self.pipeline, self.limits = graph, problem, pipeline, limits
-        self.input_ids = input_ids
+        self.input_ids, self.profile = input_ids, Profile(profile)
+        self.bound_by = DEGREES
+        """What last lowered the upper bound."""
         self.threads = limits.thread_count()
         self.ledger = Ledger(graph, problem, self._note_block, limits.gap or 0)
         self.stop_cell = np.zeros(1, np.int64)
@@ -114,11 +118,12 @@ class Context:
 
     def searcher(self) -> Searcher:
         limit = max(1, int(self.limits.matrix_mb * 2**20 / 8))
-        return Searcher(self.pipeline.rules, self.graph.shape, self.ledger.threshold, limit)
+        rules, best = self.pipeline.rules, self.ledger.threshold
+        return Searcher(rules, self.graph.shape, best, limit, self.profile)
 
-    def found(self, left: Ids, right: Ids) -> None:
+    def found(self, left: Ids, right: Ids, source: str = SEARCH) -> None:
         """Take a block from the search. An invalid one means that the node was corrupted."""
-        if not self.ledger.offer(left, right):
+        if not self.ledger.offer(left, right, source):
             names = ", ".join(f"'{rule.plugin.name}'" for rule in self.pipeline.rules)
             raise PluginError(
                 "The search produced a block that fails the check against the input graph. "

@@ -60,3 +60,8 @@ def _add(total: Stats, more: Stats) -> None:
     for name, counters in more["plugins"].items():
         for key in ("calls", "pruned", "removed"):
             total["plugins"][name][key] += counters[key]
+        if "seconds" in counters:
+            total["plugins"][name]["seconds"] += counters["seconds"]
+    if "engine_seconds" in more:
+        total["engine_seconds"] += more["engine_seconds"]
+        total["profile_samples"] += more["profile_samples"]

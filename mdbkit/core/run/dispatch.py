@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from queue import Empty
 from typing import Any
 
+from mdbkit.core.diagnosis.profile import Profile
 from mdbkit.core.run import quotas
 from mdbkit.core.run.batches import Packing
 from mdbkit.core.run.executor import Donated, Executor, Failed
@@ -29,8 +30,8 @@ class _Running:
 
 
 class Dispatcher:
-    def __init__(self, executor: Executor, scale: float) -> None:
-        self.executor, self._scale = executor, scale
+    def __init__(self, executor: Executor, scale: float, profile: Profile) -> None:
+        self.executor, self._scale, self._profile = executor, scale, profile
         self.effort = 0
         """Of all the jobs that are back."""
         self._running: dict[Job, _Running] = {}
@@ -111,7 +112,8 @@ class Dispatcher:
         """Handle every event that is there, once one is."""
         events = self.executor.events
         try:
-            event = events.get(timeout=timeout)
+            with self._profile.timing(None):
+                event = events.get(timeout=timeout)
             while True:
                 if isinstance(event, Failed):
                     raise event.error

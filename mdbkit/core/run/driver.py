@@ -6,6 +6,7 @@ import math
 from collections.abc import Callable
 
 from mdbkit.core.framework.windows import Round
+from mdbkit.core.results.profile import CHECKPOINT
 from mdbkit.core.run import prepare
 from mdbkit.core.run.agenda import Agenda, OpenRound, Snapshot
 from mdbkit.core.run.context import Context, Stopped
@@ -59,7 +60,7 @@ class Driver:
     def restore(self, snapshot: Snapshot) -> str | None:
         """Go on from a snapshot. Returns what is wrong with it, if anything is."""
         context = self.context
-        if not all(context.ledger.offer(*block) for block in snapshot.blocks):
+        if not all(context.ledger.offer(*block, CHECKPOINT) for block in snapshot.blocks):
             return "one of its blocks is not valid"
         for item in snapshot.agenda.rounds or ():
             if item.begun and item.begun.best > max(context.threshold, item.begun.gap_floor):
@@ -70,6 +71,7 @@ class Driver:
             stats["calls"], stats["pruned"], stats["removed"] = counters
         if snapshot.agenda.rounds is not None:
             self._proof = Proof(context, snapshot.agenda)
+            context.bound_by = CHECKPOINT
         return None
 
     def snapshot(self) -> Snapshot:
@@ -84,7 +86,8 @@ class Driver:
         return Snapshot(agenda, blocks, context.nodes, counters)
 
     def run(self) -> None:
-        dispatcher = Dispatcher(self.executor, self.context.limits.slice_scale)
+        scale, profile = self.context.limits.slice_scale, self.context.profile
+        dispatcher = Dispatcher(self.executor, scale, profile)
         try:
             try:
                 self._proof = self._proof or self._begin()

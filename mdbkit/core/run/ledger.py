@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from mdbkit.core.graph import Graph
 from mdbkit.core.problem import Problem
 from mdbkit.core.results.block import Block
+from mdbkit.core.results.profile import SEARCH
 from mdbkit.core.search.blocks import INVALID, measure
 from mdbkit.core.search.sparse import view
 
@@ -30,12 +31,14 @@ class Ledger:
         self._held: set[tuple[int, bytes, bytes]] = set()
         self.edges = -1
         """The best block's edges, or -1."""
+        self.found_by: str | None = None
+        """The source of the first block with so many."""
         self.threshold = np.full(16, -1, np.int64)[8:]
         """`threshold[0]` is what a block must beat to enter. Kernels read it as they run."""
         self.goal = np.full(16, -1, np.int64)[8:] if gap else self.threshold
         """`goal[0]` is what a block must beat to be worth a search: more, if a gap is allowed."""
 
-    def offer(self, left: ArrayLike, right: ArrayLike) -> bool:
+    def offer(self, left: ArrayLike, right: ArrayLike, source: str = SEARCH) -> bool:
         """Keep the block if it is among the best. False if it is not a valid block at all."""
         problem = self._problem
         sides = (np.array(left, np.int32, ndmin=1), np.array(right, np.int32, ndmin=1))
@@ -52,7 +55,7 @@ class Ledger:
             open_sides = 0
         edges = measure(self._view, np.concatenate(sides), lefts, rights, problem.k, open_sides)
         if edges >= 0:
-            self._keep((int(edges), sides[0].tobytes(), sides[1].tobytes()))
+            self._keep((int(edges), sides[0].tobytes(), sides[1].tobytes()), source)
         return edges != INVALID
 
     def raise_threshold(self, edges: int) -> None:
@@ -76,7 +79,7 @@ class Ledger:
             self.threshold[0] = edges
             self.goal[0] = edges + int(edges * self._gap + 1e-9)
 
-    def _keep(self, entry: tuple[int, bytes, bytes]) -> None:
+    def _keep(self, entry: tuple[int, bytes, bytes], source: str) -> None:
         room = self._problem.top or 1
         with self._lock:
             if entry[0] <= self.threshold[0] or entry in self._held:
@@ -85,7 +88,8 @@ class Ledger:
             heapq.heappush(self._heap, entry)
             if len(self._heap) > room:
                 self._held.remove(heapq.heappop(self._heap))
-            self.edges = max(self.edges, entry[0])
+            if entry[0] > self.edges:
+                self.edges, self.found_by = entry[0], source
             if len(self._heap) == room:
                 self._raise(self._heap[0][0])
         self._on_block(entry[0])

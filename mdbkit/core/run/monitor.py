@@ -10,7 +10,9 @@ from contextlib import suppress
 from typing import Protocol, cast
 
 from mdbkit.core.config.run_config import Config
+from mdbkit.core.diagnosis.profile import ENGINE
 from mdbkit.core.results.answer import Stats, Status
+from mdbkit.core.results.profile import WARM_START, add_times
 from mdbkit.core.results.progress import Progress
 from mdbkit.core.results.result import Result
 from mdbkit.core.run.agenda import Journal, Sides, Snapshot
@@ -82,13 +84,14 @@ class Monitor:
                 raise self._journal.refusal(fault)
             if not (start and start.agenda.is_done):
                 for block in self._warm_blocks:
-                    context.ledger.offer(*block)
+                    context.ledger.offer(*block, WARM_START)
                 context.pipeline.load()
             self._started = time.perf_counter()
             if context.limits.time_limit == 0:
                 context.stop("time_limit")
             self._loaded.set()
-            driver.run()
+            with context.profile.timing(ENGINE):
+                driver.run()
         except BaseException as error:
             self._error = error
         finally:
@@ -163,6 +166,11 @@ class Monitor:
         stats = Stats(solve_seconds=seconds, nodes=context.nodes, plugins=plugins, history=history)
         if not proved and (remaining := self._driver.remaining_seconds()):
             stats["remaining_seconds"] = remaining
+        if context.profile.is_on:
+            add_times(stats, context.profile.take())
+            stats["bound_by"] = context.bound_by
+            if context.ledger.found_by:
+                stats["found_by"] = context.ledger.found_by
         if complete and reason in ("time_limit", "target", "gap"):
             reason = "completed"
         return Result(status, reason, bound, blocks, stats, context.graph, config)

@@ -24,9 +24,9 @@ def run_heuristics(context: Context) -> None:
     stage = context.informed
     for use in context.pipeline.of("heuristic"):
         context.count(use.plugin, calls=1)
-        with use.blamed():
+        with use.blamed(), context.profile.timing(use.plugin.name):
             for left, right in use(stage) or ():
-                context.ledger.offer(left, right)
+                context.ledger.offer(left, right, use.plugin.name)
                 if context.whole.stopped:
                     break
         context.check_stop()
@@ -35,7 +35,7 @@ def run_heuristics(context: Context) -> None:
 def make_schedule(context: Context, stage: Stage | None = None) -> list[Round]:
     (use,) = context.pipeline.of("schedule")
     context.count(use.plugin, calls=1)
-    with use.blamed():
+    with use.blamed(), context.profile.timing(use.plugin.name):
         rounds = list(use(stage or context.whole))
         if not all(isinstance(item, Round) for item in rounds):
             raise TypeError("a schedule must give Round objects")
@@ -75,7 +75,7 @@ def prepare_round(context: Context, round_: Round, best: int) -> tuple[RoundGrap
     )
     origin: tuple[Ids, Ids] | None = None
     for use in context.pipeline.of("graph_reduction"):
-        with context.reducing, use.blamed():
+        with context.reducing, use.blamed(), context.profile.timing(use.plugin.name):
             keep = use(stage)
             if not isinstance(keep, Keep | None):
                 raise TypeError("a graph reduction must return a Keep or None")
@@ -121,7 +121,7 @@ def _make_tables(context: Context, stage: Stage) -> dict[int, Words]:
     tables = {}
     for index, use in enumerate(context.pipeline.compiled):
         if use.plugin.table:
-            with context.reducing:
+            with context.reducing, context.profile.timing(use.plugin.name):
                 tables[index] = use.table(stage)
             context.check_stop()
     return tables

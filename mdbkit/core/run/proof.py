@@ -6,6 +6,7 @@ import logging
 from dataclasses import dataclass, replace
 
 from mdbkit.core.framework.windows import Ceiling, Round
+from mdbkit.core.results.profile import DEGREES, SEARCH
 from mdbkit.core.run import ceilings, prepare
 from mdbkit.core.run.agenda import Agenda, Begun, OpenRound
 from mdbkit.core.run.batches import Packing
@@ -81,20 +82,21 @@ class Proof:
         """Forget the rounds that cannot hold a better block. One within a gap stays, unsearched."""
         for part in self.parts:
             if part.search and part.search.is_finished:
-                part.cap(self._floor(part))
+                self._cap(part, self._floor(part), SEARCH)
             if part.search and (part.search.is_finished or part.bound <= self._context.goal):
                 part.search.is_dropped, part.search, part.saved = True, None, None
         left = [part for part in self.parts if part.bound > self._context.threshold]
         self.done += len(self.parts) - len(left)
         self._keep(left)
 
-    def lower(self, ceiling: Ceiling) -> int:
-        """Returns the highest bound that the ceiling has cut into, or -1."""
-        cut = -1
+    def lower(self, ceiling: Ceiling, source: str) -> int:
+        """Returns the highest bound that the prover's ceiling has cut into, or -1."""
+        cut, before = -1, self.bound()
         for part in self.parts:
             cells = ceilings.lowered(part.cells, ceiling, self._context.threshold)
             gone = set(part.cells) - set(cells)
             cut, part.cells = max(cut, ceilings.highest(gone)), cells
+        self._credit(source, before)
         return cut
 
     def cells(self) -> Cells:
@@ -120,6 +122,24 @@ class Proof:
                 part.search.is_dropped = True
         self.parts = parts
 
+    def _cap(self, part: Part, edges: int, source: str) -> None:
+        before = self.bound()
+        part.cap(edges)
+        self._credit(source, before)
+
+    def _credit(self, source: str, before: int) -> None:
+        """Name the source of a step, if the run's upper bound has fallen with it."""
+        if max(self.bound(), self._context.ledger.edges) < before:
+            self._context.bound_by = source
+
+    def _reductions(self) -> list[tuple[str, int]]:
+        """Each graph reduction's name, and a count that rises whenever it removes something."""
+        return [
+            (name, stats["pruned"] + stats["removed"])
+            for name, stats in self._context.plugin_stats.items()
+            if stats["kind"] == "graph_reduction"
+        ]
+
     def _by_degrees(self, cell: Ceiling) -> int:
         return min(cell.edges, self._context.whole.shapes.bound(cell.min_size, cell.max_size))
 
@@ -137,13 +157,16 @@ class Proof:
         context.check_stop()
         best = saved.best if saved else context.goal
         window = saved.window if saved else ceilings.trimmed(part.round, part.cells, best)
+        earlier = self._reductions()
         prepared = window and prepare.prepare_round(context, window, best)
+        acted = [name for name, count in self._reductions() if (name, count) not in earlier]
+        source = acted[-1] if acted else DEGREES
         if not (window and prepared):
-            part.cap(self._floor(part))
+            self._cap(part, self._floor(part), source)
             part.saved = None
             return
         graph, bound = prepared
-        part.cap(max(bound, self._floor(part)))
+        self._cap(part, max(bound, self._floor(part)), source)
         counts = (graph.graph.count(0), graph.graph.count(1))
         if saved and (saved.digest, saved.counts) != (graph.digest, counts):
             what = "graph, or a plugin's table," if graph.tables else "graph"

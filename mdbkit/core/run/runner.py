@@ -72,7 +72,7 @@ class Runner:
             steps = self._improvers[index].pop()
         except IndexError:
             stage = context.informed.but(seed=next(self._seeds), threads=1)
-            steps = Steps(context.pipeline.of("improver")[index], stage)
+            steps = Steps(context.pipeline.of("improver")[index], stage, context.profile)
         while outcome.effort < quota and signal[0] < RETURN and not steps.has_ended:
             block, effort = steps.advance()
             outcome.effort += effort
@@ -80,7 +80,7 @@ class Runner:
                 outcome.effort += _OFFERING
                 with steps.use.blamed():
                     left, right = block
-                    context.ledger.offer(left, right)
+                    context.ledger.offer(left, right, steps.use.plugin.name)
         self._improvers[index].append(steps)
         outcome.has_ended = steps.has_ended
         return outcome

@@ -80,7 +80,7 @@ class Proving(SideWork):
             open_rounds=lambda: {part.round: part.bound for part in proof.parts if part.cells},
             goal=lambda: max(context.goal, context.ledger.edges),
         )
-        self._steps = Steps(use, stage)
+        self._steps = Steps(use, stage, context.profile)
         self._inquiry: Inquiry | None = None
         self._reply: Finding | None = None
 
@@ -94,7 +94,7 @@ class Proving(SideWork):
             elif finding := inquiry.finding():
                 self._inquiry, self._reply = None, finding
                 if finding.block:  # The ledger checks whether it suits the user's problem.
-                    self._context.ledger.offer(*finding.block)
+                    self._context.ledger.offer(*finding.block, self._steps.use.plugin.name)
             else:
                 assert inquiry.search is not None
                 jobs: list[Job] = [*inquiry.search.deal(free, inquiry.quota(quota), packing)]
@@ -126,7 +126,7 @@ class Proving(SideWork):
     def _lower(self, ceiling: Ceiling) -> None:
         bound = self._proof.bound()
         self.effort += 3_000 * len(self._proof.cells())
-        cut = self._proof.lower(ceiling)
+        cut = self._proof.lower(ceiling, self._steps.use.plugin.name)
         self._context.count(self._steps.use.plugin, pruned=cut >= 0)
         if 5 * cut >= 4 * bound:
             self._last_gain = self.effort

@@ -6,6 +6,7 @@ import time
 from collections.abc import Generator, Iterator
 from typing import Any
 
+from mdbkit.core.diagnosis.profile import Profile
 from mdbkit.core.framework.pipeline import Use
 from mdbkit.core.framework.stage import Stage
 
@@ -15,8 +16,8 @@ _LEAST_STEP = 20_000
 class Steps:
     """A plugin that never calls `stage.spend` is charged its processor time."""
 
-    def __init__(self, use: Use, stage: Stage) -> None:
-        self.use = use
+    def __init__(self, use: Use, stage: Stage, profile: Profile) -> None:
+        self.use, self._profile = use, profile
         self.has_ended = False
         self._stage = stage.but(spend=self._spend)
         self._items: Iterator[Any] | None = None
@@ -25,7 +26,7 @@ class Steps:
     def advance(self, reply: object = None) -> tuple[Any, int]:
         """What it yields next, and the effort of that. None is a pause, or the end."""
         started, item = time.thread_time_ns(), None
-        with self.use.blamed():
+        with self.use.blamed(), self._profile.timing(self.use.plugin.name):
             if self._items is None:
                 self._items = iter(self.use(self._stage) or ())
             items = self._items

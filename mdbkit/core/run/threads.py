@@ -5,6 +5,7 @@ from __future__ import annotations
 import threading
 from queue import SimpleQueue
 
+from mdbkit.core.diagnosis.profile import ENGINE
 from mdbkit.core.native.pointers import Words
 from mdbkit.core.run.context import Context
 from mdbkit.core.run.executor import Donated, Event, Failed, Finished
@@ -55,7 +56,8 @@ class ThreadExecutor:
     def _serve(self) -> None:
         while job := self._jobs.get():
             try:
-                outcome = self._run(job, self._signals[job])
+                with self._context.profile.timing(ENGINE):
+                    outcome = self._run(job, self._signals[job])
             except BaseException as error:
                 self.events.put(Failed(error))
                 return

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from mdbkit.core.diagnosis.profile import ENGINE, Profile
 from mdbkit.core.diagnosis.running import explain
 from mdbkit.core.errors import PluginError
 from mdbkit.core.native.pointers import Ids, Words
@@ -63,9 +64,10 @@ class Searcher:
     """One thread's workspace."""
 
     def __init__(
-        self, rules: Sequence[Compiled], counts: tuple[int, int], best: Words, matrix_limit: int
-    ) -> None:
-        self._rules = rules
+        self, rules: Sequence[Compiled], counts: tuple[int, int], best: Words, matrix_limit: int,
+        profile: Profile | None = None,
+    ) -> None:  # fmt: skip
+        self._rules, self._profile = rules, profile or Profile()
         self._counts = counts
         self._most_k = 0
         self.work = allocate(counts, rules, best, matrix_limit)
@@ -156,11 +158,12 @@ class Searcher:
     def call(self, function: Callable[..., int], *args: object) -> int:
         """Call a kernel that runs plugins, and name the plugin if it raises."""
         try:
-            return function(self.work, *args)
+            with self._profile.timing(self._running):
+                return function(self.work, *args)
         except (Exception, SystemExit) as error:
             if self.work.running < 0:
                 raise
-            name = self._rules[self.work.running].plugin.name
+            name = self._running()
             cause = self.memories.shortage(self.work.running) or explain(error)
             raise PluginError(f"Plugin '{name}' failed during the search: {cause}") from error
 
@@ -220,6 +223,11 @@ class Searcher:
             range(node._first, node._last) if len(moves) else range(0),
             bool(node._backward),
         )
+
+    def _running(self) -> str:
+        """The name of the plugin that is running. Any thread may ask."""
+        index = self.work.running
+        return ENGINE if index < 0 else self._rules[index].plugin.name
 
     def _set_roots(self, roots: range) -> None:
         work = self.work

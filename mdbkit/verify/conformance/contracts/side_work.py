@@ -83,7 +83,7 @@ class _WatchedProof(Proof):
         self.was_told = False
         self.fault: Fault | None = None
 
-    def lower(self, ceiling: Ceiling) -> int:
+    def lower(self, ceiling: Ceiling, source: str) -> int:
         table, least = self._table, max(ceiling.edges, self._context.threshold)
         above = table.within(ceiling.min_size, ceiling.max_size, least) & table.maximal
         self.was_told = True
@@ -94,4 +94,4 @@ class _WatchedProof(Proof):
             self.fault = Fault(
                 f"ceilings that allow for {block}", f"it allowed {claim} for {sizes}"
             )
-        return super().lower(ceiling)
+        return super().lower(ceiling, source)

@@ -1,0 +1,106 @@
+"""Says where a run's time goes: to each plugin, or to the engine.
+
+What runs as Python is timed by the clock. A compiled rule takes less time than reading a clock
+would, so only the whole compiled search is timed. A thread looks now and then at which rule is
+running, and that time is divided in proportion to what it saw.
+"""
+
+from __future__ import annotations
+
+import threading
+import time
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from dataclasses import dataclass, field
+
+ENGINE = "the engine"
+"""With a space, so that no plugin has this name."""
+_COMPILED = "the compiled search"
+_INTERVAL = 0.002
+"""Seconds between samples. One takes about a hundredth of this."""
+
+Account = str | Callable[[], str] | None
+"""Whose time it is: a name, a function that a sample asks for the name, or nobody's."""
+
+
+@dataclass
+class Times:
+    """What has been measured, by name. It is plain data, so that a worker can send it."""
+
+    seconds: defaultdict[str, float] = field(default_factory=lambda: defaultdict(float))
+    samples: Counter[str] = field(default_factory=Counter)
+
+    def divided(self) -> dict[str, float]:
+        """The seconds by name, with those of the compiled search shared out."""
+        seconds = self.seconds.copy()
+        compiled, samples = seconds.pop(_COMPILED, 0.0), self.samples or Counter([ENGINE])
+        for name, count in samples.items():
+            seconds[name] += compiled * count / samples.total()
+        return dict(seconds)
+
+
+class Profile:
+    """Any number of threads may use it at once. If it is not on, it measures nothing."""
+
+    def __init__(self, is_on: bool = False) -> None:
+        self.is_on = is_on
+        self._lock = threading.Lock()
+        self._times = Times()
+        self._open: dict[int, tuple[Account, float]] = {}
+        """By thread: whose time is passing, and since when."""
+        self._is_sampling = False
+
+    def timing(self, account: Account) -> AbstractContextManager[None]:
+        """Charge this thread's time to an account, except while another is opened inside."""
+        return self._timing(account) if self.is_on else nullcontext()
+
+    def take(self) -> Times:
+        """All that has been measured since the last call, also in steps that have not ended."""
+        with self._lock:
+            for thread, (account, _) in list(self._open.items()):
+                self._switch(thread, account)
+            times, self._times = self._times, Times()
+        return times
+
+    def add(self, times: Times) -> None:
+        with self._lock:
+            self._times.samples += times.samples
+            for name, seconds in times.seconds.items():
+                self._times.seconds[name] += seconds
+
+    @contextmanager
+    def _timing(self, account: Account) -> Iterator[None]:
+        thread = threading.get_ident()
+        with self._lock:
+            outer = self._open.get(thread)
+            self._switch(thread, account)
+            if callable(account) and not self._is_sampling:
+                self._is_sampling = True
+                threading.Thread(target=self._sample, name="mdbkit-profile", daemon=True).start()
+        try:
+            yield
+        finally:
+            with self._lock:
+                self._switch(thread, outer[0] if outer else None)
+                if outer is None:
+                    del self._open[thread]
+
+    def _switch(self, thread: int, account: Account) -> None:
+        now = time.perf_counter()
+        previous, since = self._open.get(thread, (None, now))
+        if previous is not None:
+            self._times.seconds[_COMPILED if callable(previous) else previous] += now - since
+        self._open[thread] = (account, now)
+
+    def _sample(self) -> None:
+        """It ends by itself, once no thread is being timed."""
+        while True:
+            time.sleep(_INTERVAL)
+            with self._lock:
+                if not self._open:
+                    self._is_sampling = False
+                    return
+                for account, _ in self._open.values():
+                    if callable(account):
+                        self._times.samples[account()] += 1
