@@ -23,6 +23,7 @@ from mdbkit.core.run.prepare import prepare_round
 from mdbkit.core.search.units import Roots
 from mdbkit.io.saved.checkpoint_format import read
 from tests.cluster.support import Cluster, is_searching, start_worker, tasks_of
+from tests.core.search.remembering import corner, watched
 from tests.long_runs import (
     ENDLESS,
     LONG,
@@ -107,6 +108,15 @@ def test_a_cluster_gives_the_local_answer(pair, settings):
     assert len(expected) == settings.get("top", 1)
     assert pair.status == "running"
     wait_until(lambda: tasks_of(pair) == 0)
+
+
+def test_workers_make_tables_keep_words_and_report_their_time(pair):
+    wide = corner(40, 50)
+    result = watched(wide, client=pair, profile=True)
+    assert (result.status, result.edges) == ("optimal", mdbkit.solve(wide, k=1).edges)
+    assert result.stats["plugins"]["watcher"]["calls"] > 1000
+    assert result.stats["profile_samples"] > 0
+    assert result.stats["found_by"] in ("the search", "annealing", "bicliques", "probes")
 
 
 def test_one_long_subproblem_is_split_and_the_graph_is_sent_once(pair):

@@ -12,17 +12,29 @@ from mdbkit.sdk import count_and
 from mdbkit.verify import check_plugin
 
 REFERENCE = Path(__file__).resolve().parents[2] / "docs/plugin-reference.md"
-BLOCKS = re.findall(r"^```python\n(.*?)^```", REFERENCE.read_text("utf-8"), re.S | re.M)
+BLOCKS, MEMORY_BLOCKS = (
+    re.findall(r"^```python\n(.*?)^```", page.read_text("utf-8"), re.S | re.M)
+    for page in (REFERENCE, REFERENCE.with_name("plugin-memory.md"))
+)
 KINDS = [name for name, value in vars(sdk).items() if isinstance(value, type(sdk.bound))]
+
+
+def checked(source, cases):
+    scope = {"__name__": "__main__"}
+    exec(source, scope)
+    (plugin,) = (value for value in scope.values() if isinstance(value, sdk.Plugin))
+    return check_plugin(plugin, cases=cases, large=0)
 
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_every_kind_has_an_example_that_passes_its_check(kind):
-    source = next(x for x in BLOCKS if f"\n@{kind}(" in x and "assert_sound" not in x)
-    scope = {"__name__": "__main__"}
-    exec(source, scope)
-    (plugin,) = (value for value in scope.values() if isinstance(value, sdk.Plugin))
-    report = check_plugin(plugin, cases=100, large=0)
+    report = checked(next(x for x in BLOCKS if f"\n@{kind}(" in x and "assert_sound" not in x), 100)
+    assert report.passed and report.exercised, report
+
+
+@pytest.mark.parametrize("call", ["table", "subproblem_words", "inherited_words", "thread_words"])
+def test_every_kind_of_memory_has_an_example_that_passes_its_check(call):
+    report = checked(next(x for x in MEMORY_BLOCKS if f"node.{call}(" in x), 200)
     assert report.passed and report.exercised, report
 
 

@@ -39,7 +39,7 @@ SUBJECTS = {
 """What each kind's function is given. Those given a stage run as Python, the rest compiled."""
 
 _MOST_MEMORY_MB = 65536
-"""As for `matrix_mb`."""
+"""The same limit as for `matrix_mb`. A larger number is probably in bytes."""
 _STARS: dict[Any, str] = {
     inspect.Parameter.VAR_POSITIONAL: "*",
     inspect.Parameter.KEYWORD_ONLY: "*, ",
@@ -118,7 +118,7 @@ class Plugin:
         if type(megabytes) is bool or not (
             isinstance(megabytes, Real) and 0 <= megabytes <= _MOST_MEMORY_MB
         ):
-            return f"declares memory_mb={megabytes!r}. Give a number up to {_MOST_MEMORY_MB:,}."
+            return f"declares memory_mb={megabytes!r}. Give 0 to {_MOST_MEMORY_MB:,} megabytes."
         if SUBJECTS[self.kind] == "stage" and (megabytes or self.table is not None):
             return "runs as Python, and only a compiled plugin declares a table or memory_mb."
         if self.table is None:

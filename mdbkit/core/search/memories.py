@@ -7,6 +7,8 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from mdbkit.core.declaration import Plugin
+from mdbkit.core.errors import PluginError
 from mdbkit.core.native.pointers import Words
 from mdbkit.core.search.memory import Lease, Memory, Pool
 from mdbkit.core.search.rule import Compiled
@@ -14,12 +16,14 @@ from mdbkit.core.search.workspace import MAX_DEPTH, Workspace
 
 _WORDS_PER_MB = 2**17
 _GUARD = 2
-"""Enough to catch an index that is off by one, and short enough to read after every call."""
+"""The guard in a run: it catches an index that is off by one, and is quick to read at each call."""
 _WIDE_GUARD = 256
-"""In a check. It is longer than a side of a small case, so it catches the wrong kind of index."""
+"""The guard in a check: longer than a side of a small case, so it catches most wrong indices."""
 
 
 class Memories:
+    """The memory of each rule that declares some, by the rule's place in the engine."""
+
     def __init__(self, work: Workspace, rules: Sequence[Compiled]) -> None:
         self._rules = rules
         self._declared: dict[int, Memory] = {}
@@ -31,9 +35,10 @@ class Memories:
             if plugin.table or plugin.memory_mb:
                 memory = self._declared[index] = Memory(generations=work.generations, guard=_GUARD)
             if plugin.memory_mb:
-                memory.room = room = max(1, int(plugin.memory_mb * _WORDS_PER_MB))
-                memory.subproblem, memory.inherited = _pool(room, MAX_DEPTH), _pool(room, MAX_DEPTH)
-                memory.thread = self._own_pools[index] = _pool(room, 1)
+                memory.room = _room(plugin)
+                memory.subproblem = _pool(plugin, MAX_DEPTH)
+                memory.inherited = _pool(plugin, MAX_DEPTH)
+                memory.thread = self._own_pools[index] = _pool(plugin, 1)
             work.rules[index].memory = memory
 
     def enter(self, tables: Mapping[int, Words], search: object | None) -> None:
@@ -49,7 +54,9 @@ class Memories:
             memory = self._declared[index]
             if search is not None:
                 pools = self._search_pools.setdefault(search, {})
-                pool = pools[index] = pools.get(index) or _pool(memory.room, 1)
+                if index not in pools:
+                    pools[index] = _pool(self._rules[index].plugin, 1)
+                pool = pools[index]
             memory.thread = pool
 
     def forget(self) -> None:
@@ -69,14 +76,25 @@ class Memories:
         memory = self._declared.get(index)
         if memory is None or not memory.needed:
             return None
+        megabytes = memory.needed / _WORDS_PER_MB
         return (
-            f"its words need {memory.needed / _WORDS_PER_MB:.3g} MB here, and it declares "
+            f"it asked for {memory.needed:,} words, or {megabytes:.3g} MB, and it declares "
             f"memory_mb={self._rules[index].plugin.memory_mb:g}. Declare more, or let it return "
             "early where the span is large."
         )
 
 
-def _pool(room: int, leases: int) -> Pool:
-    """Its pages are not touched until they are used."""
-    words = np.empty(room + 2 * _WIDE_GUARD * leases, np.int64)
+def _room(plugin: Plugin) -> int:
+    return max(1, int(plugin.memory_mb * _WORDS_PER_MB))
+
+
+def _pool(plugin: Plugin, leases: int) -> Pool:
+    """The pool's pages take no physical memory until the plugin uses them."""
+    try:
+        words = np.empty(_room(plugin) + 2 * _WIDE_GUARD * leases, np.int64)
+    except MemoryError:
+        raise PluginError(
+            f"Plugin '{plugin.name}' declares memory_mb={plugin.memory_mb:g}, which this machine "
+            "cannot reserve for each thread. Declare less, or use fewer threads."
+        ) from None
     return Pool(words=words, leases=Lease.array(leases))

@@ -45,14 +45,15 @@ class Memory(Struct):
     generations: Words
     """For each place on the stack, how often it has had a new node or new vertex numbers."""
     guard: int
-    """The length of each guard."""
+    """The length of a guard: words before and after each lease, which no plugin may write."""
     written: int
     """The words that were cleared or copied for the present call."""
     needed: int
-    """After a request that did not fit: the room that it would have taken."""
+    """The count of a request that did not fit, for the error message."""
     loss: int
-    """In a check, each pool is emptied after one call in so many. In a run it is 0."""
+    """In a check, a call empties each pool with the chance 1 / loss. In a run it is 0."""
     random: int
+    """The state of the generator that draws those losses."""
 
 
 @helper
@@ -70,7 +71,7 @@ def thread_words(memory: Memory, count: int) -> Words:
 
 @helper
 def subproblem_words(memory: Memory, depth: int, numbered_at: int, count: int) -> Words:
-    """They belong to the place at which the node's vertices got their numbers."""
+    """The words belong to the place at which the node's vertices got their numbers."""
     _require_room(memory)
     _drop_expired(memory, memory.subproblem, depth)
     return _lend(memory, memory.subproblem, numbered_at, numbered_at, count)
@@ -115,7 +116,15 @@ def _drop_expired(memory: Memory, pool: Pool, depth: int) -> None:
 
 @helper
 def _lend(memory: Memory, pool: Pool, owner: int, numbered_at: int, count: int) -> Words:
-    """The owner's words. New ones copy the top lease if it has the same vertex numbers."""
+    """The owner's words. New ones copy the top lease if it has the same vertex numbers.
+
+    If the pool is full, the ancestors lose their words, so a deep search never runs out of room.
+    """
+    if count < 0:
+        raise ValueError("it asked for a negative count of words")
+    if count > memory.room:
+        memory.needed = count
+        raise MemoryError
     guard = start = memory.guard
     source = -1
     if pool.held:
@@ -123,32 +132,30 @@ def _lend(memory: Memory, pool: Pool, owner: int, numbered_at: int, count: int) 
         if top.depth >= numbered_at:
             if top.count != count:
                 raise ValueError(
-                    "it asked for another count of words than before. Work the count out from "
-                    "`span` or `round_span`, which do not change while the words are kept"
+                    "it asked for another count of words than before. A plugin has one array of "
+                    "each lifetime, so ask for all of it at once. Work the count out from `span`, "
+                    "or for a thread's words from `round_span`"
                 )
             if top.depth == owner:
                 return part(pool.words, top.start, top.start + count)
             source = top.start
         start = top.start + top.count + 2 * guard
-    lent = start - (2 * pool.held + 1) * guard
-    if count < 0:
-        raise ValueError("it asked for a negative count of words")
-    if count > memory.room - lent:
-        memory.needed = lent + count
-        raise MemoryError
+        lent = start - (2 * pool.held + 1) * guard
+        if lent + count > memory.room:
+            pool.held, start = 0, guard
     lease = pool.leases[pool.held]
     lease.depth, lease.generation = owner, memory.generations[owner]
     lease.start, lease.count = start, count
     pool.held += 1
     memory.written += count
     words = pool.words
-    for index in range(guard):
-        words[start - 1 - index] = words[start + count + index] = _UNTOUCHED
     if source < 0:
         clear(shift(words, start), count)
     else:
         for index in range(count):
             words[start + index] = words[source + index]
+    for index in range(guard):
+        words[start - 1 - index] = words[start + count + index] = _UNTOUCHED
     return part(words, start, start + count)
 
 

@@ -43,10 +43,13 @@ _SURROUNDINGS = (
 """Weak pipelines, which leave a small graph a deep search: with two children, and with many."""
 _NEVER, _ALWAYS = 0, 1
 _LOSSES = (_NEVER, 3, 12)
-"""The words are lost after one call in so many."""
+"""A search loses the words after one call in N, on average: never, often, and seldom."""
 _LONG_LIST = 40
+"""The length of a top list that holds most maximal blocks of a small graph."""
 _FIRST_PAUSE, _MOST_EFFORT = 2_000, 50_000_000
-_MOST_SIDE = 10
+"""A search is first paused within a few nodes, and is given up after about 50 ms of effort."""
+_MOST_SIDE, _NARROW_TRIALS = 10, 200
+"""The first trials skip the graphs with a longer side, whose failures are slow to cut down."""
 
 
 class MemoryPhase:
@@ -64,10 +67,12 @@ class MemoryPhase:
             pipeline.load()
 
     def trials(self, seed: int) -> Iterator[Case]:
-        """Where the plugin allows it, every other case is a long list, in which any loss shows."""
+        """If the plugin allows it, every other case is a top list, where any lost block shows."""
         plugin, stream = self.subject.plugin, 1 + len(PRESETS)
         for number in itertools.count():
             case = sample_case(plugin, (seed, number, stream), min(_MOST_SIDE, 4 + number // 4))
+            if number < _NARROW_TRIALS and max(case.graph.shape) > _MOST_SIDE:
+                continue
             if plugin.keeps == "maximal" and number % 2:
                 case = Case(case.graph, replace(case.problem, top=_LONG_LIST))
             yield case

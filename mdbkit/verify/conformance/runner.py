@@ -15,7 +15,8 @@ from mdbkit.verify.conformance.contracts.plugin_under_test import Fault, Outcome
 from mdbkit.verify.conformance.isolation import Died, Limits, Note, isolated
 from mdbkit.verify.conformance.report import Failure, Tally
 
-_SHRINK_ATTEMPTS, _SHRINK_SECONDS = 1500, 5.0
+_SHRINK_ATTEMPTS, _SHRINK_SECONDS, _LARGE_SHRINK_SECONDS = 1500, 20.0, 5.0
+"""Limits on cutting a failure down. A large case stays unreadable, so it gets less CPU time."""
 _TOO_SLOW = "skipped as too slow"
 _TOO_LARGE = "skipped for lack of memory"
 _SLOW_SHARE, _QUICK_SHARE = 1 / 5, 1 / 100
@@ -122,8 +123,8 @@ def _judge(phase: Phase, trial: Any, tally: Tally) -> Outcome | None:
 
 def _cut_down(phase: Phase, failure: Failure, tally: Tally, note: Note) -> Failure:
     simpler, uncounted = phase.simpler(failure.case), Tally(phase.name, phase.act)
-    timed = isinstance(failure.case, LargeCase)
-    deadline = time.process_time() + (_SHRINK_SECONDS if timed else float("inf"))
+    is_large = isinstance(failure.case, LargeCase)
+    deadline = time.process_time() + (_LARGE_SHRINK_SECONDS if is_large else _SHRINK_SECONDS)
     for _ in range(_SHRINK_ATTEMPTS):
         if (other := next(simpler, None)) is None or time.process_time() > deadline:
             break

@@ -26,6 +26,9 @@ from mdbkit.verify.conformance.contracts.stepper import Bench, Move
 
 _ROLES = np.full(128, GONE, np.uint8)
 _ROLES[list(b"SCscp")] = CHOSEN, CANDIDATE, CHOSEN | FLAGGED, CANDIDATE | FLAGGED, PASSED
+_TABLE_GUARD = 1024
+_FILLERS = (0, 1 << 40, -(1 << 40))
+"""What lies around a plugin's table, by turns, so that a read beyond its ends misleads the rule."""
 
 
 class CompiledContract:
@@ -66,9 +69,12 @@ class CompiledContract:
         if not np.array_equal(made, again):
             expected = "the same table on every call, since checkpoints and clusters rebuild it"
             return Move(True, Fault(expected, "it made another in a second call, on 2 threads"))
-        round_graph = replace(round_graph, tables={len(self._rules) - 1: made})
-        move = act(Bench(self._probe, round_graph, table))
-        if not np.array_equal(made, again):
+        filler = _FILLERS[round_graph.graph.edges % len(_FILLERS)]
+        expected_words = np.pad(made, _TABLE_GUARD, constant_values=filler)
+        words = expected_words.copy()
+        tables = {len(self._rules) - 1: words[_TABLE_GUARD:-_TABLE_GUARD]}
+        move = act(Bench(self._probe, replace(round_graph, tables=tables), table))
+        if not np.array_equal(words, expected_words):
             return Move(True, Fault("it only reads its table", "it wrote to the table"))
         return move
 
