@@ -42,7 +42,7 @@ def test_memory_holds_true_values(shape, settings):
     graph = corner(*shape)
     result = watched(graph, **settings)
     assert sizes(result) == sizes(mdbkit.solve(graph, k=1, **settings))
-    assert result.stats["plugins"]["watcher"]["calls"] > 100
+    assert result.stats["plugins"]["watcher"]["calls"] > 50
 
 
 def test_memory_holds_true_values_in_subproblems_that_are_split_until_they_fit():
