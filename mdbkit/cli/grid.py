@@ -92,7 +92,10 @@ def run_grid(config: Config, args: argparse.Namespace) -> int:
 
 
 def _log(run: Run) -> None:
-    outcome, where = run.outcome, visible(run.case.name, 200)
+    from mdbkit.suites.plan.cases import minimums
+
+    outcome, config = run.outcome, run.case.config
+    where = f"{visible(run.case.source.name, 200)}, k={config.problem.k}, theta={minimums(config)}"
     if outcome.edges is None:
         log.error("error: %s: %s", where, outcome.note)
     elif sys.stderr.isatty():
