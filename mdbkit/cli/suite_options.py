@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 _FLAGS: dict[str, dict[str, Any]] = {
     "output": {"metavar": "FILE", "help": "save the table (.csv, .json), and go on from it later"},
-    "plot": {"metavar": "FILE", "help": "draw a cactus plot and a profile (.png, .svg, .pdf)"},
+    "plot": {"metavar": "FILE", "help": "draw the solved cases by time (.png, .svg, .pdf)"},
     "pipeline": {
         "action": "append",
         "dest": "chosen",
@@ -35,6 +35,7 @@ _FLAGS: dict[str, dict[str, Any]] = {
         "metavar": "FOLDER",
         "help": "also look here for the inputs (repeatable)",
     },
+    "profile": {"action": "store_const", "const": True, "help": "also print each plugin's time"},
     "fresh": {"action": "store_const", "const": True, "help": "reuse no run of an earlier call"},
 }
 _SHOWN_COLUMNS = ("case", "pipeline", "status", "edges", "upper_bound", "seconds", "nodes")
@@ -82,7 +83,7 @@ def run_and_write(
     table = result.table()
 
     def show() -> None:
-        parts = [str(result), *([result.details()] if args.details else [])]
+        parts = [str(result), *([result.details()] if args.details or args.profile else [])]
         if args.output is None and args.plot is None:
             rows = [[row[name] for name in _SHOWN_COLUMNS] for row in table]
             parts.append("\n".join(aligned(_SHOWN_COLUMNS, rows)))

@@ -16,7 +16,7 @@ from mdbkit.core.framework.registry import installed
 
 ROOT = Path(__file__).resolve().parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-TUTORIAL = "plugins.md"  # Its files and commands have a test of their own.
+TUTORIAL = ("plugins.md", "plugin-packages.md")  # Their examples have a test of their own.
 
 
 def blocks(page, language):
@@ -46,7 +46,7 @@ def run(tmp_path):
 
 def pages_with(find):
     return pytest.mark.parametrize(
-        "page", [p for p in PAGES if p.name != TUTORIAL and find(p)], ids=lambda page: page.name
+        "page", [p for p in PAGES if p.name not in TUTORIAL and find(p)], ids=lambda page: page.name
     )
 
 

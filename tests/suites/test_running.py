@@ -2,6 +2,7 @@
 
 import csv
 import json
+import re
 from pathlib import Path
 
 import pytest
@@ -166,3 +167,23 @@ def test_grid_takes_cases_and_pipelines(cli):
     code, out, _ = cli("grid", "suite.toml", "--json")
     rows = [(row["pipeline"], row["edges"]) for row in json.loads(out)["rows"]]
     assert (code, rows) == (0, [("cold", mdbkit.solve(GRAPH, k).edges) for k in (0, 1)])
+
+
+def test_a_profile_adds_each_plugins_time(cli, plugin):
+    code, out, _ = cli(*SUITE, "--plugin", plugin("time.sleep(0.01)"), "--profile")
+    calls, _, _, seconds = re.search(r"^ +mine +(.*)", out, re.M)[1].split()
+    assert code == 0 and float(seconds) >= 0.009 * int(calls) > 0
+
+
+def test_runs_with_an_edited_table_function_are_not_reused():
+    source = """
+from mdbkit.sdk import bound
+@bound("tabled", table=lambda stage: [{}])
+def tabled(node):
+    return node.table()[0]
+"""
+    counts = []
+    for value in (1000, 1000, 2000):
+        Path("tabled.py").write_text(source.format(value))
+        counts.append(len(reused(plugins=["tabled.py"], k=1)))
+    assert counts == [0, 2, 1]

@@ -13,7 +13,8 @@ from mdbkit import sdk
 from mdbkit.verify.conformance import check as runner
 
 ROOT = Path(__file__).resolve().parents[3]
-TUTORIAL = (ROOT / "docs/plugins.md").read_text("utf-8")
+PAGES = ("plugins.md", "plugin-packages.md")
+TUTORIAL = "".join((ROOT / "docs" / name).read_text("utf-8") for name in PAGES)
 
 
 def blocks(language):
@@ -29,7 +30,10 @@ def test_the_tutorial(cli, python, install, monkeypatch, tmp_path):
     Path("my_bound.py").write_text(blocks("python")[0])
     *unpackaged, packaged = blocks("sh")
     for arguments in (arguments for block in unpackaged for arguments in commands(block)):
-        assert cli(*arguments).code == 0, arguments
+        fewer = ["--only", "seed=1 k=1"] if "starter" in arguments else []
+        assert cli(*arguments, *fewer).code == 0, arguments
+    assert Path("profile.png").read_bytes().startswith(b"\x89PNG")
+    assert Path("table.csv").read_text().count('"mdbp without my-bound","optimal"') == 4
     namespace = {}
     for block in blocks("python"):
         exec(block, namespace)
