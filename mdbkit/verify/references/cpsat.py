@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from typing import TYPE_CHECKING, Any
 
@@ -14,7 +14,6 @@ from mdbkit.core.errors import ConfigError, MdbkitError
 from mdbkit.core.graph import Graph
 from mdbkit.core.problem import Problem
 from mdbkit.core.results.answer import Stats, Status, StopReason
-from mdbkit.core.results.block import Block
 from mdbkit.core.results.result import Result
 from mdbkit.verify.references.search_space import Scope, Sides
 
@@ -72,9 +71,17 @@ def solve_config(
 
 
 def search(
-    scope: Scope, problem: Problem, config: Config, at_least: int = 0, outside: Sequence[Block] = ()
+    scope: Scope,
+    problem: Problem,
+    config: Config,
+    at_least: int = 0,
+    outside: Sequence[Sequence[set[int]]] = (),
+    watch: Callable[[], object] = lambda: None,
 ) -> Result:
-    """The best block of `at_least` edges or more that is no part of a block in `outside`."""
+    """The best block of `at_least` edges or more that is no part of a block in `outside`.
+
+    `watch` is called now and then, on this thread.
+    """
     from ortools.sat.python import cp_model
 
     from mdbkit.verify.references.cpsat_model import Model
@@ -89,7 +96,7 @@ def search(
     if limits.time_limit is not None:
         spent = time.perf_counter() - start
         solver.parameters.max_time_in_seconds = max(0.0, limits.time_limit - spent)
-    name, interrupted = _run(solver, model.cp, limits.target)
+    name, interrupted = _run(solver, model.cp, limits.target, watch)
     if name not in _STATUSES:
         raise MdbkitError(f"CP-SAT answered {name}: {solver.solution_info()}")
     status = _STATUSES[name]
@@ -112,7 +119,10 @@ def search(
 
 
 def _run(
-    solver: cp_model.CpSolver, model: cp_model.CpModel, target: int | None
+    solver: cp_model.CpSolver,
+    model: cp_model.CpModel,
+    target: int | None,
+    watch: Callable[[], object],
 ) -> tuple[str, bool]:
     """CP-SAT's status, and whether Ctrl-C came. It runs on a thread so that this one sees that."""
     from ortools.sat.python import cp_model
@@ -130,6 +140,7 @@ def _run(
                 if interrupted:  # Again and again: a stop before the search starts is lost.
                     solver.stop_search()
                 wait([future], _POLL_SECONDS)
+                watch()
             except KeyboardInterrupt:
                 interrupted = True
             except BaseException:

@@ -6,7 +6,7 @@ its own misses, so the model needs none for a pair, and it counts m from both si
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -49,13 +49,13 @@ class Model:
         cp.add(edges >= min(at_least, self.bound + 1))
         cp.maximize(edges)
 
-    def leave_out(self, blocks: Iterable[Block]) -> None:
-        """Forbid these blocks and every part of one."""
+    def leave_out(self, blocks: Iterable[Sequence[set[int]]]) -> None:
+        """Forbid the blocks with these left and right ids, and every part of one."""
         for block in blocks:
             self.cp.add_bool_or(
                 self.chosen[side][v]
                 for side in (LEFT, RIGHT)
-                for v in np.flatnonzero(~np.isin(self.scope.ids[side], block.ids[side]))
+                for v in np.flatnonzero(~np.isin(self.scope.ids[side], list(block[side])))
             )
 
     def block(self, solver: cp_model.CpSolver) -> Block:
