@@ -12,7 +12,7 @@ JSON_VERSION = 1
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.epilog = (
         "The problem and the input settings are the result's own; --config and flags win over "
-        "them. Exit codes: 0 nothing false, 1 a false claim, 2 bad input, 3 oracle inconclusive."
+        "them. Exit codes: 0 nothing false, 1 a false claim, 2 bad input, 3 inconclusive."
     )
     parser.add_argument("file", metavar="FILE", help="the graph")
     parser.add_argument("result", metavar="RESULT.json", help="what `solve` saved or printed")
@@ -23,10 +23,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--disjoint", action="store_true", default=None, help="the result lists disjoint blocks"
     )
     parser.add_argument(
-        "--optimal", action="store_true", help="let CP-SAT check the status and the upper bound"
+        "--optimal",
+        action="store_true",
+        help="let an independent solver check the status and the upper bound",
     )
     parser.add_argument(
-        "--time-limit", type=float, default=60, metavar="SECONDS", help="for CP-SAT (default: 60)"
+        "--time-limit", type=float, default=60, metavar="SECONDS", help="for that (default: 60)"
     )
     parser.add_argument("--threads", type=int, metavar="N", help="default: the cores available")
     parser.add_argument("--json", action="store_true", help="print the verdict as JSON")
@@ -35,6 +37,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     from dataclasses import asdict
 
+    from mdbkit.cli.progress import progress_line
     from mdbkit.io.arguments import load_graph
     from mdbkit.io.saved.results import load_result
     from mdbkit.verify.results.verdict import saved_config, verify_document
@@ -44,6 +47,8 @@ def run(args: argparse.Namespace) -> int:
     tables = (given.input, given.problem, given.limits)
     settings = {k: v for table in tables for k, v in table.model_dump(exclude_unset=True).items()}
     config = saved_config(document).updated(**settings)
-    verdict = verify_document(load_graph(None, config, args.plugin), document, config, args.optimal)
+    graph = load_graph(None, config, args.plugin)
+    with progress_line("verifying") as progress:
+        verdict = verify_document(graph, document, config, args.optimal, progress)
     print(json.dumps({"version": JSON_VERSION, **asdict(verdict)}) if args.json else verdict)
     return EXIT_CODES[verdict.status]

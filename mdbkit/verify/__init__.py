@@ -1,6 +1,7 @@
 """Checks of results and of plugins. Names load on first use.
 
-The oracle, brute force and the result checker share no search code with the solver.
+The oracle, the second solver, brute force and the result checker share no search code with the
+engine.
 """
 
 from importlib import import_module

@@ -138,6 +138,9 @@ class Claims:
         if self.problem.top is not None and len(self.blocks) > self.problem.top:
             yield f"There are {len(self.blocks):,} blocks, but top is {self.problem.top:,}."
         if self.is_frontier:
+            reach = self.document["reach"]
+            if not isinstance(reach, list) or not all(map(_is_shape, reach)):
+                yield "`reach` is not a list of shapes, each a left and a right size."
             for number, (before, block) in enumerate(pairwise(self.blocks), 2):
                 if (
                     block.shape[LEFT] <= before.shape[LEFT]
@@ -182,6 +185,10 @@ def _key(label: Any) -> Hashable:
     """Equal only for labels that JSON writes alike: true is not 1, and a list can be a key."""
     value = plain(label)
     return value if type(value) in (str, int) else (json.dumps(value),)
+
+
+def _is_shape(value: Any) -> bool:
+    return isinstance(value, list) and [type(size) for size in value] == [int, int]
 
 
 def _close(said: Any, real: float) -> bool:

@@ -1,39 +1,46 @@
-"""Verifies a result: its blocks by counting, and on request its optimality by the oracle."""
+"""Verifies a result: its blocks by counting, and on request its other claims by a search."""
 
 from __future__ import annotations
 
 import json
 import time
-from collections.abc import Iterator
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
-from mdbkit.core.config.run_config import Config
+from mdbkit.core.config.run_config import Config, LimitsConfig
 from mdbkit.core.errors import ConfigError
 from mdbkit.core.graph import Graph
-from mdbkit.core.results.block import Block
 from mdbkit.core.results.document import plain
+from mdbkit.core.results.progress import Progress
 from mdbkit.core.results.result import Result
 from mdbkit.core.text import counted, visible
 from mdbkit.io.saved.results import parse_result
-from mdbkit.verify.references.cpsat import search
-from mdbkit.verify.references.search_space import Scope, TooLargeError
-from mdbkit.verify.results.block_validity import without_edges
 from mdbkit.verify.results.claims import Claims, Document
+from mdbkit.verify.results.denials import denials
+from mdbkit.verify.results.judge import Judge, Undecided
+
+Report = Callable[[Progress], object]
 
 _FAULTS_SHOWN = 20
+_LABELS_SHOWN = 300
+"""The characters that a message spends on one side of a block."""
 
 
 @dataclass(frozen=True)
 class Verdict:
-    """`valid`: nothing false was found by counting. `proved`: the oracle confirmed the rest.
+    """`valid`: nothing false was found by counting. `proved`: a solver confirmed the rest.
 
-    `inconclusive`: the oracle was asked and could not tell. `false`: see `faults`.
+    `inconclusive`: the solvers were asked and could not tell. `false`: see `faults`.
     """
 
     status: Literal["valid", "proved", "inconclusive", "false"]
     summary: str
     faults: list[str] = field(default_factory=list)
+    solvers: list[str] = field(default_factory=list)
+    """Which of "CP-SAT" and "the second solver" proved or refuted the claims."""
+    better: dict[str, Any] | None = None
+    """The `edges`, `left`, `right` and `missing` of the block with which a solver refuted one."""
 
     def __bool__(self) -> bool:
         """Whether everything that was asked for is confirmed."""
@@ -47,12 +54,18 @@ class Verdict:
 
 
 def verify_result(
-    graph: Graph, result: Result | Document, *, optimal: bool = False, **settings: Any
+    graph: Graph,
+    result: Result | Document,
+    *,
+    optimal: bool = False,
+    progress: Report | None = None,
+    **settings: Any,
 ) -> Verdict:
     """Check a result, or its JSON document, against `graph`.
 
     The problem is the result's own, with `settings` (`k=1`, `top=5`, ...) laid over it. With
-    `optimal`, the oracle checks the status and the upper bound within `time_limit` and `threads`.
+    `optimal`, an independent solver checks the status and the upper bound within `time_limit` and
+    `threads`. `progress` is then called a few times a second; its `round` is the percentage done.
     """
     document: Document
     if isinstance(result, Result):
@@ -60,7 +73,7 @@ def verify_result(
     else:
         document = parse_result(json.dumps(plain(dict(result))), "The document")
         config = saved_config(document)
-    return verify_document(graph, document, config.updated(**settings), optimal)
+    return verify_document(graph, document, config.updated(**settings), optimal, progress)
 
 
 def saved_config(document: Document) -> Config:
@@ -70,7 +83,9 @@ def saved_config(document: Document) -> Config:
     return Config.parse(tables, "The result's config")
 
 
-def verify_document(graph: Graph, document: Document, config: Config, optimal: bool) -> Verdict:
+def verify_document(
+    graph: Graph, document: Document, config: Config, optimal: bool, progress: Report | None = None
+) -> Verdict:
     wanted = config.problem
     if wanted.k is None:
         raise ConfigError("The result does not hold its problem: give k and the other limits.")
@@ -88,73 +103,54 @@ def verify_document(graph: Graph, document: Document, config: Config, optimal: b
         f"{counted(len(claims.blocks), 'block')} checked for k = {problem.k}, "
         f"at least {low[0]} x {low[1]}"
     )
-    claim = "upper bound" if document["status"] in ("feasible", "unknown") else "status"
     if not optimal:
-        return Verdict("valid", f"{checked}. The {claim} was not put to the oracle.")
-    if claims.is_frontier:
-        return Verdict("inconclusive", f"{checked}, but the oracle does not judge a frontier.")
-    try:
-        fault = _ask_oracle(claims, config)
-    except (TooLargeError, _Undecided) as error:
-        return Verdict("inconclusive", f"{checked}, but the {claim} is not confirmed. {error}")
-    if fault:
-        return _false([fault])
-    value = document["status"] if claim == "status" else f"{document['upper_bound']:,}"
-    return Verdict("proved", f"{checked}. The oracle confirms the {claim}: {value}.")
+        return Verdict("valid", f"{checked}; {_claim(document)} was not put to a solver.")
+    return _search(claims, config.limits, checked, progress)
 
 
-class _Undecided(Exception):
-    """The oracle stopped with neither a block nor a proof."""
+def _search(claims: Claims, limits: LimitsConfig, checked: str, progress: Report | None) -> Verdict:
+    """The verdict on a document in which counting found nothing false."""
+    document, asked = claims.document, denials(claims, _gap(claims.document))
+    settled, start = 0, time.perf_counter()
 
+    def show(share: float) -> None:
+        if progress is not None:
+            seconds, percent = time.perf_counter() - start, 100 * (settled + share) / len(asked)
+            known = document["edges"], document["upper_bound"]
+            progress(Progress(seconds, *known, judge.nodes, max(1, int(percent)), 100))
 
-@dataclass(frozen=True)
-class _Denial:
-    """A claim that `graph` has no block of `at_least` edges, but for parts of those in `listed`."""
-
-    name: str
-    graph: Graph
-    at_least: int
-    listed: tuple[Block, ...] = ()
-
-
-def _denials(claims: Claims) -> Iterator[_Denial]:
-    """What the document claims beyond its blocks."""
-    graph, blocks, status = claims.graph, claims.blocks, claims.document["status"]
-    full = len(blocks) == claims.problem.top
-    if status == "infeasible":
-        yield _Denial("The problem is not infeasible", graph, 0)
-    elif status != "optimal":
-        yield _Denial("The upper bound is too low", graph, claims.document["upper_bound"] + 1)
-    elif claims.is_top:
-        # A block that is no part of a listed one grows into a maximal block that is not listed.
-        at_least = blocks[-1].edges + 1 if full else 0
-        yield _Denial("The list leaves out a block", graph, at_least, tuple(blocks))
-    else:
-        for number, block in enumerate(blocks, 1):
-            yield _Denial(f"Block {number} is not optimal", block.graph, block.edges + 1)
-        if claims.disjoint and not full:
-            yield _Denial("The list ends too early", without_edges(blocks[-1]), 1)
-
-
-def _ask_oracle(claims: Claims, config: Config) -> str | None:
-    """The first denial that the oracle refutes, or None if it proves them all."""
-    start, limit = time.perf_counter(), config.limits.time_limit
-    for denial in _denials(claims):
-        left = None if limit is None else max(0.0, limit - (time.perf_counter() - start))
-        # Any block refutes the claim, so stop at the first.
-        run = config.updated(time_limit=left, target=max(1, denial.at_least))
-        scope = Scope.of(denial.graph, claims.problem)
-        found = search(scope, claims.problem, run, denial.at_least, denial.listed)
-        if found.stop_reason == "interrupt":
-            raise KeyboardInterrupt
-        if found.blocks:
-            return (
-                f"{denial.name}: the oracle found {counted(found.edges, 'edge')} between "
-                f"{visible(found.left, 300)} and {visible(found.right, 300)}."
+    judge = Judge(limits.thread_count(), limits.time_limit, show)
+    for fault, question in asked:
+        try:
+            block = judge.answer(question)
+        except Undecided as error:
+            summary = f"{checked}, but {_claim(document)} is not confirmed. {error}"
+            return Verdict("inconclusive", summary)
+        if block is not None:
+            found = (
+                f"{fault}: {judge.solvers[-1]} found {counted(block.edges, 'edge')} between "
+                f"{visible(block.left, _LABELS_SHOWN)} and {visible(block.right, _LABELS_SHOWN)}."
             )
-        if found.status != "infeasible":
-            raise _Undecided("The oracle reached the time limit.")
-    return None
+            better = {key: getattr(block, key) for key in ("edges", "left", "right", "missing")}
+            return replace(_false([found]), solvers=judge.solvers[-1:], better=plain(better))
+        settled += 1
+    names = " and ".join(judge.solvers)
+    summary = f"{checked}; {_claim(document)} is confirmed by {names}."
+    return Verdict("proved", summary, solvers=judge.solvers)
+
+
+def _claim(document: Document) -> str:
+    if document["status"] in ("feasible", "unknown"):
+        return f"the upper bound of {document['upper_bound']:,}"
+    return f"the status '{document['status']}'"
+
+
+def _gap(document: Document) -> float | None:
+    """The gap within which the run says that it has proved its blocks."""
+    limits = document.get("config", {}).get("limits")
+    if document.get("stop_reason") != "gap" or not isinstance(limits, dict):
+        return None
+    return Config.parse({"limits": {"gap": limits.get("gap")}}, "The result's config").limits.gap
 
 
 def _false(faults: list[str]) -> Verdict:

@@ -153,13 +153,13 @@ def test_labels_of_any_type():
     assert verify_result(graph, json.loads(json.dumps(result.to_dict())))
 
 
-def test_an_oracle_without_an_answer_is_not_agreement():
-    for size, reason in ((40, "time limit"), (400, "too large")):
+def test_a_solver_without_an_answer_is_not_agreement():
+    for size, seconds in ((20, 0), (400, 0), (400, 0.2)):
         graph = generate.uniform(size, size, density=0.8)
-        claim = document([], "infeasible", graph=graph)
-        verdict = verify_result(graph, claim, optimal=True, time_limit=0)
+        claim = document([], "unknown", size * size // 50, graph=graph)
+        verdict = verify_result(graph, claim, optimal=True, time_limit=seconds)
         assert (verdict.status, bool(verdict)) == ("inconclusive", False)
-        assert reason in verdict.summary
+        assert "time limit" in verdict.summary
 
 
 def test_documents_that_cannot_be_judged():
