@@ -18,6 +18,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_plugin_option(parser)
     add_limit_options(parser)
     parser.add_argument("--target", type=int, metavar="EDGES", help="stop at a block this large")
+    parser.add_argument(
+        "--gap", type=float, metavar="SHARE", help="stop once proved within this share, as in 0.05"
+    )
+    parser.add_argument(
+        "--reference",
+        choices=("auto", "second-solver"),
+        default="auto",
+        help="who says what the optimum is (default: brute force, or beyond it the preset auto)",
+    )
     add_problem_options(parser)
     parser.add_argument("--top", type=int, metavar="N", help="the N largest maximal blocks")
     parser.add_argument("--json", action="store_true", help="print a JSON object")
@@ -28,6 +37,6 @@ def run(args: argparse.Namespace) -> int:
 
     from mdbkit.verify.conformance.audit import audit
 
-    report = audit(config=config, plugins=args.plugin)
+    report = audit(config=config, plugins=args.plugin, reference=args.reference)
     print(json.dumps(report.to_dict(), indent=2) if args.json else report)
     return int(not report.passed)

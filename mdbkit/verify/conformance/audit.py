@@ -17,16 +17,22 @@ from mdbkit.core.text import counted, visible
 from mdbkit.io.arguments import load_graph, plugin_list
 from mdbkit.verify.cases.block_table import BlockTable
 from mdbkit.verify.cases.case import Case
-from mdbkit.verify.conformance.contracts.referee import reference, search_above
+from mdbkit.verify.conformance.contracts import referee
+from mdbkit.verify.conformance.contracts.referee import REFERENCE, search_above
+from mdbkit.verify.conformance.prover_tracing import false_ceilings
 from mdbkit.verify.conformance.run_settings import plain_config
 from mdbkit.verify.conformance.tracing import Finding, Tracer
-from mdbkit.verify.conformance.truth import BRUTE_FORCE, find_truth, uninterrupted
+from mdbkit.verify.conformance.truth import BRUTE_FORCE, SECOND, find_truth, uninterrupted
 from mdbkit.verify.references.cpsat import PRESET as ORACLE_PRESET
 
 VERSION = 1
 _TRACE_SECONDS, _SEARCH_SECONDS, _TIMES_THE_RUN = 30.0, 5.0, 4
 """Retracing, and each search that settles a doubt, may take this plus a multiple of the run."""
+_PROVER_SECONDS = 0.5
+"""The same for following one prover from one best value."""
 _WIDTH, _MOST_LINES = 100, 24
+_SOURCES = {BRUTE_FORCE: "Brute force", SECOND: "The second solver"}
+_ITSELF = f"The run is its own reference, so only its steps were judged. Try --reference {SECOND}."
 
 
 @dataclass(frozen=True)
@@ -41,7 +47,7 @@ class Audit:
     partial: bool = False
     """There may be best blocks that were not followed."""
     reference: str = BRUTE_FORCE
-    """Or the name of the preset that stood in for it."""
+    """Or "second-solver", or the name of the preset that stood in for it."""
     proved: bool = True
     """False if the reference stopped early, so that `optimum` is only the best known."""
     followed: int = 0
@@ -95,7 +101,7 @@ class Audit:
                 "No single step lost it when the search was retraced. Run `mdbkit compare "
                 "--ablate`, and `mdbkit check` on each plugin."
             )
-        source = "Brute force" if self.reference == BRUTE_FORCE else f"The preset {self.reference}"
+        source = _SOURCES.get(self.reference, f"The preset {self.reference}")
         truth = "no block" if self.optimum is None else f"{self.optimum} edges"
         yield (
             f"The run: {self.result.status}, {self.result.edges} edges. "
@@ -107,12 +113,20 @@ class Audit:
 
 
 def audit(
-    graph: Any = None, *, config: Any = None, plugins: Iterable[Any] = (), **settings: Any
+    graph: Any = None,
+    *,
+    config: Any = None,
+    plugins: Iterable[Any] = (),
+    reference: str = REFERENCE,
+    **settings: Any,
 ) -> Audit:
     """Solve as `solve` would, then follow the best blocks through each plugin's steps.
 
     They come from brute force, or where the graph is too large for it from the preset `auto`.
+    With `reference="second-solver"`, that solver confirms or betters the blocks of `auto`.
     """
+    if reference not in (REFERENCE, SECOND):
+        raise ConfigError(f"The reference must be {REFERENCE} or {SECOND}, got {reference!r}.")
     extras = plugin_list(plugins)
     config = written_out(plain_config(config, graph, **settings), extras)
     if config.preset == ORACLE_PRESET:
@@ -124,8 +138,8 @@ def audit(
     case = Case(loaded, config.problem.resolve(loaded))
     pipeline = resolve(config.pipeline, case.problem, installed().extended(extras))
     result = uninterrupted(solve(loaded, config=config, plugins=extras))
-    truth = find_truth(case, result)
-    gaps = ["The run is its own reference, so only its steps were judged."] * truth.itself
+    truth = find_truth(case, result, reference)
+    gaps = [_ITSELF] * truth.itself
     if (table := truth.table) is None:
         return Audit(result, None, truth.wrong, [], False, truth.source, truth.proved, 0, gaps)
 
@@ -137,7 +151,9 @@ def audit(
     start = min(tracer.warm_start(), last)
     for begun, best in dict.fromkeys([(near, near), (start, start), (start, last), (last, last)]):
         tracer.follow(begun, best)
-    findings = list(tracer.findings.values())
+    seconds = _PROVER_SECONDS + _TIMES_THE_RUN * run
+    provers = false_ceilings(table, pipeline, config.limits, {near, start, last}, seconds)
+    findings = [*tracer.findings.values(), *provers]
     gaps += ["The retrace ran out of time, and left some nodes unvisited."] * tracer.cut_short
     suspects = tracer.findings | tracer.doubts
     for name in (name for name in tracer.doubts if name not in tracer.findings):
@@ -165,7 +181,7 @@ def _loses_the_optimum(
     def finds(left_out: Collection[str], best: int) -> bool | None:
         uses = [use for use in pipeline.uses if use.plugin.name not in left_out]
         for kind in set(SINGLE_KINDS) - {use.plugin.kind for use in uses}:
-            uses += reference(None).of(kind)
+            uses += referee.reference(None).of(kind)
         rest = Pipeline(tuple(uses), pipeline.config)
         found = search_above(table.case, rest, best, seconds, target=max(1, table.optimum))
         if found.blocks and found.blocks[0].edges >= table.optimum:

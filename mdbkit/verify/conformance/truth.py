@@ -1,4 +1,4 @@
-"""The best blocks of an audited problem: by brute force, or else by the reference preset."""
+"""The best blocks of an audited problem: by brute force, the preset `auto` or the second solver."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from mdbkit.api import solve, written_out
-from mdbkit.core.config.run_config import Config
+from mdbkit.core.config.run_config import Config, LimitsConfig
 from mdbkit.core.graph import LEFT
 from mdbkit.core.results.block import Block
 from mdbkit.core.results.result import Result
@@ -23,10 +23,12 @@ from mdbkit.verify.conformance.contracts.referee import (
 )
 from mdbkit.verify.conformance.fuzz import disagreement, false_claim, shortfall
 from mdbkit.verify.references.brute_force import brute_force, maximal_blocks
+from mdbkit.verify.references.question import Question
 from mdbkit.verify.references.search_space import TooLargeError
+from mdbkit.verify.results.judge import SECOND_SOLVER, Judge, Undecided
 
 MAX_BLOCKS = 500
-BRUTE_FORCE = "brute force"
+BRUTE_FORCE, SECOND = "brute force", "second-solver"
 _MOST_BRUTE_VERTICES = 20_000
 _TIE_SECONDS = 2.0
 _FINISHED = ("optimal", "infeasible")
@@ -35,7 +37,7 @@ _FINISHED = ("optimal", "infeasible")
 @dataclass(frozen=True)
 class Truth:
     source: str
-    """BRUTE_FORCE, or the reference preset's name."""
+    """BRUTE_FORCE, SECOND, or the reference preset's name."""
     proved: bool
     """False if the reference stopped early."""
     table: BlockTable | None
@@ -48,13 +50,14 @@ class Truth:
     """Whether the audited run is its own reference."""
 
 
-def find_truth(case: Case, result: Result) -> Truth:
+def find_truth(case: Case, result: Result, source: str = REFERENCE) -> Truth:
+    """With `source` SECOND, the second solver has the last word on a graph of any size."""
     try:
-        if sum(case.graph.shape) <= _MOST_BRUTE_VERTICES:
+        if source != SECOND and sum(case.graph.shape) <= _MOST_BRUTE_VERTICES:
             return _by_brute_force(case, result)
     except TooLargeError:
         pass
-    return _by_reference(case, result)
+    return _by_reference(case, result, source)
 
 
 def uninterrupted(result: Result) -> Result:
@@ -69,9 +72,9 @@ def _by_brute_force(case: Case, result: Result) -> Truth:
     return Truth(BRUTE_FORCE, True, _with_idle_ties(case, blocks) if blocks else None, wrong)
 
 
-def _by_reference(case: Case, result: Result) -> Truth:
-    """It has the audited run's time limit. A run of that very preset is not repeated."""
-    limits = result.config.limits.model_copy(update={"target": None})
+def _by_reference(case: Case, result: Result, source: str) -> Truth:
+    """Each reference has the audited run's time limit. A run of the preset is not repeated."""
+    limits = result.config.limits.model_copy(update={"target": None, "gap": None})
     config = written_out(Config(preset=REFERENCE, problem=result.config.problem, limits=limits))
     same = (config.pipeline, limits) == (result.config.pipeline, result.config.limits)
     answer = result if same else uninterrupted(solve(case.graph, config=config))
@@ -79,9 +82,11 @@ def _by_reference(case: Case, result: Result) -> Truth:
     seconds = answer.stats["solve_seconds"] * limits.thread_count()
     blocks = (answer if result.edges <= answer.edges else result).blocks
     blocks = [grown(case.graph, block.ids, case.problem) for block in blocks]
+    if source == SECOND:
+        (blocks, proved), same = _bettered(case, blocks, limits), False
     wrong = shortfall(case, blocks, result)
     if not blocks:
-        return Truth(REFERENCE, proved, None, wrong, seconds, same)
+        return Truth(source, proved, None, wrong, seconds, same)
     complete = len(blocks) <= MOST_TIES and proved
     if case.problem.top is not None:
         picked = np.unique(np.linspace(0, len(blocks) - 1, MOST_TIES).astype(int))
@@ -90,9 +95,26 @@ def _by_reference(case: Case, result: Result) -> Truth:
         listed = Case(case.graph, replace(case.problem, top=MOST_TIES))
         limit = _TIE_SECONDS + 2 * seconds
         ties = search_above(listed, reference(listed.problem), blocks[0].edges - 1, limit)
-        complete = bool(ties.blocks) and has_every_tie(ties, MOST_TIES)
-        blocks = ties.blocks or blocks
-    return Truth(REFERENCE, proved, BlockTable.of(case, blocks, not complete), wrong, seconds, same)
+        is_tied = bool(ties.blocks) and ties.blocks[0].edges == blocks[0].edges
+        complete = is_tied and has_every_tie(ties, MOST_TIES)
+        blocks = ties.blocks if is_tied else blocks
+    return Truth(source, proved, BlockTable.of(case, blocks, not complete), wrong, seconds, same)
+
+
+def _bettered(case: Case, blocks: list[Block], limits: LimitsConfig) -> tuple[list[Block], bool]:
+    """The best blocks once the second solver finds no better one, and whether it got that far."""
+    judge = Judge(limits.thread_count(), limits.time_limit, allowed=(SECOND_SOLVER,))
+    room = case.problem.top or 1
+    while True:
+        least = blocks[-1].edges + 1 if len(blocks) == room else 0
+        listed = [[set(ids.tolist()) for ids in block.ids] for block in blocks]
+        try:
+            better = judge.answer(Question(case.graph, case.problem, least, listed))
+        except Undecided:
+            return blocks, False
+        if better is None:
+            return blocks, True
+        blocks = sorted([*blocks, better], key=lambda block: -block.edges)[:room]
 
 
 def _answers(case: Case) -> list[Block]:

@@ -6,6 +6,7 @@ import pytest
 import mdbkit
 from mdbkit import sdk
 from mdbkit.verify import Case, Problem, audit, disagreement, random_cases
+from mdbkit.verify.conformance import truth
 
 COLD = {"preset": "mdbp", "pipeline": {"heuristics": []}, "limits": {"threads": 1}}
 FEATURES = {"max_side": 8, "wide": False, "required": True, "maximums": True, "top": True}
@@ -140,8 +141,48 @@ def test_the_command(cli, graph_file, cold_file, plugin_file):
     assert [finding["plugin"] for finding in printed["findings"]] == ["rash"]
 
 
+def test_the_second_solver_catches_what_auto_and_the_run_both_miss(wide, monkeypatch):
+    report = audit(wide, k=1, theta=4, top=3, reference="second-solver")
+    assert report.passed and report.proved and report.gaps == []
+    assert "The second solver: 1203 edges" in str(report)
+
+    blind = sdk.schedule("blind")(lambda stage: [sdk.Round(max_size=(200, 9))])
+    missed = mdbkit.solve(wide, k=0, theta=4, config=COLD, plugins=[blind])
+    monkeypatch.setattr(truth, "solve", lambda *_, **__: missed)
+    settings = {"k": 0, "theta": 4, "config": COLD, "plugins": [blind]}
+    assert audit(wide, **settings).wrong is None
+    report = audit(wide, reference="second-solver", **settings)
+    assert (report.optimum, report.culprits) == (1200, ["blind"]) and report.wrong
+
+
+GOAL_AS_BEST = """
+@prover("goal-as-best")
+def f(stage):
+    for round_ in list(stage.open_rounds()):
+        if (yield Question(round_, stage.goal())).proved:
+            yield Ceiling(stage.best, round_.min_size, round_.max_size)
+"""
+
+
+def test_a_prover_that_is_wrong_only_with_a_gap(cli, graph_file, plugin_file):
+    flags = ["audit", graph_file, "-k", 1, "--plugin", plugin_file(GOAL_AS_BEST)]
+    assert cli(*flags).code == 0
+    run = cli(*flags, "--gap", 0.5)
+    assert run.code == 1 and "At fault: the prover 'goal-as-best'." in run.out
+
+
+def test_no_built_in_plugin_is_blamed_for_a_gap(wide):
+    for case in random_cases(20, seed=23, **FEATURES):
+        report = audit(case.graph, gap=0.5, threads=1, **case.kwargs)
+        assert report.passed, f"{report}\n{case!r}"
+    report = audit(wide, k=1, theta=4, gap=0.5)
+    assert report.passed and report.proved
+
+
 def test_what_it_refuses(cli, graph_file):
     run = cli("audit", graph_file, "-k", 1, "--preset", "cpsat")
     assert run.code == 2 and "no plugins to audit" in run.err
     with pytest.raises(mdbkit.ConfigError, match="disjoint"):
         audit(graph_file, k=1, disjoint=True)
+    with pytest.raises(mdbkit.ConfigError, match="auto or second-solver"):
+        audit(graph_file, k=1, reference="cpsat")
