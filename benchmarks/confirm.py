@@ -1,6 +1,6 @@
 """Times `verify --optimal` against the solve, on true results and on false ones.
 
-python -m benchmarks.confirm benchmarks/lists/standard.csv --graphs GRAPHS
+python -m benchmarks.confirm benchmarks/suites/standard.toml --graphs GRAPHS
 
 One false result calls a lesser maximal block optimal. Another gives an upper bound one edge too
 low, which only an optimum refutes. For an infeasible case, they are made with lower minimums.
@@ -15,10 +15,10 @@ from dataclasses import replace
 from pathlib import Path
 
 import mdbkit
-from benchmarks.cases import chosen, read_cases
 from benchmarks.command import count, existing_file, exit_code, parser_for
 from mdbkit import Result
 from mdbkit.core.errors import MdbkitError
+from mdbkit.suites.suite import plan_suite
 from mdbkit.verify import Verdict, verify_result
 from mdbkit.verify.cases.witnesses import grown
 
@@ -31,25 +31,27 @@ _RIVAL_SECONDS = 0.3
 
 def main(arguments: list[str] | None = None) -> int:
     parser = parser_for("confirm", __doc__)
-    parser.add_argument("cases", nargs="+", type=existing_file, metavar="CASES.csv")
+    parser.add_argument("suite", type=existing_file, metavar="SUITE.toml")
     parser.add_argument("--graphs", type=Path, action="append", default=[], metavar="DIR")
-    parser.add_argument("--only", default="", metavar="REGEX", help="the cases that match")
+    parser.add_argument("--only", metavar="REGEX", help="the cases that match")
     parser.add_argument("--threads", type=count, default=1)
     args = parser.parse_args(arguments)
-    cases = chosen(read_cases(args.cases), args.only)
+    cases = plan_suite(
+        args.suite, {"threads": args.threads}, graphs=args.graphs, only=args.only
+    ).cases
     print("| case | edges | lesser edges | solve s |", " | ".join(_CLAIMS), "|")
     print("|---" * (4 + len(_CLAIMS)) + "|")
     ratios: list[float] = []
     rightly_judged: dict[str, list[float]] = {name: [] for name in _CLAIMS}
     for number, case in enumerate(cases):
-        graph = mdbkit.read_graph(case.path(args.graphs))
+        graph = case.source.load()
         if number == 0:  # Load the compiled code.
-            _timed(mdbkit.solve(graph, case.k, case.theta), args.threads)
-        result = mdbkit.solve(graph, case.k, case.theta, threads=args.threads)
-        if result.stop_reason != "completed":
+            _timed(mdbkit.solve(graph, config=case.config), args.threads)
+        result = mdbkit.solve(graph, config=case.config)
+        if result.stop_reason == "interrupt":
             return 130
-        if case.edges not in (None, result.edges):
-            raise MdbkitError(f"{case}: the solve gives {result.edges} edges, not {case.edges}.")
+        if case.optimum not in (None, result.edges):
+            raise MdbkitError(f"{case.name}: {result.edges} edges, not {case.optimum}.")
         lesser, low = _false_results(result)
         cells, solve_seconds = [], result.stats["solve_seconds"]
         for name, claim in zip(_CLAIMS, (result, lesser, low), strict=True):
@@ -58,7 +60,7 @@ def main(arguments: list[str] | None = None) -> int:
             if verdict.status == _CLAIMS[name] and verdict.solvers:
                 rightly_judged[name].append(seconds)
                 ratios += [seconds / solve_seconds] * (claim is result)
-        facts = [case, result.edges, lesser.edges, f"{solve_seconds:.2f}"]
+        facts = [case.name, result.edges, lesser.edges, f"{solve_seconds:.2f}"]
         print("|", " | ".join(map(str, [*facts, *cells])), "|", flush=True)
     for name, times in rightly_judged.items():
         slowest = f"the slowest in {max(times, default=0):.1f} s"

@@ -2,7 +2,7 @@ import sys
 
 import pytest
 
-from benchmarks import frontier
+from benchmarks import confirm, frontier
 from benchmarks.cluster import __main__ as cluster
 from benchmarks.processes import process, scale, startup
 from mdbkit import frontier as frontier_of
@@ -40,6 +40,13 @@ def test_the_frontier_counts_its_shapes(tmp_path, capsys):
     write_graph(graph, tmp_path / "g.mtx")
     assert frontier.main([str(tmp_path / "g.mtx"), "-k", "1", "--repeat", "1"]) == 0
     assert f"| g | {len(frontier_of(graph, 1).shapes)} |" in capsys.readouterr().out
+
+
+def test_confirm_judges_a_true_result_and_two_false_ones(tmp_path, capsys):
+    write_graph(uniform(10, 12, edges=60), tmp_path / "g.mtx")
+    (tmp_path / "s.toml").write_text('[grid]\ninputs = ["g.mtx"]\nk = [1]\n')
+    assert confirm.main([str(tmp_path / "s.toml")]) == 0
+    assert "low bound: 1 of 1 false" in capsys.readouterr().out
 
 
 def test_the_cluster_figures_say_what_they_are(tmp_path, capsys, monkeypatch):
