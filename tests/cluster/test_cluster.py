@@ -111,7 +111,7 @@ def test_a_cluster_gives_the_local_answer(pair, settings):
 
 
 def test_workers_make_tables_keep_words_and_report_their_time(pair):
-    wide = corner(70, 80)
+    wide = corner(90, 100)
     result = watched(wide, client=pair, profile=True)
     assert (result.status, result.edges) == ("optimal", mdbkit.solve(wide, k=1).edges)
     assert result.stats["plugins"]["watcher"]["calls"] > 1000

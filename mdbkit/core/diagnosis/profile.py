@@ -17,11 +17,11 @@ from dataclasses import dataclass, field
 ENGINE = "the engine"
 """With a space, so that no plugin has this name."""
 _COMPILED = "the compiled search"
-_INTERVAL = 0.002
-"""Seconds between samples. One takes about a hundredth of this."""
+_INTERVAL = 0.01
+"""Seconds between samples. At 0.002, waking the sampler slowed a search by over 3%."""
 
 Account = str | Callable[[], str] | None
-"""Whose time it is: a name, a function that a sample asks for the name, or nobody's."""
+"""What time is charged to: a name, a function that gives the name at each sample, or nothing."""
 
 
 @dataclass
@@ -41,14 +41,14 @@ class Times:
 
 
 class Profile:
-    """Any number of threads may use it at once. If it is not on, it measures nothing."""
+    """The times of one run, which many threads may add to. If it is off, it measures nothing."""
 
     def __init__(self, is_on: bool = False) -> None:
         self.is_on = is_on
         self._lock = threading.Lock()
         self._times = Times()
         self._open: dict[int, tuple[Account, float]] = {}
-        """By thread: whose time is passing, and since when."""
+        """For each thread: the account that it is charging, and since when."""
         self._is_sampling = False
 
     def timing(self, account: Account) -> AbstractContextManager[None]:
@@ -94,7 +94,7 @@ class Profile:
         self._open[thread] = (account, now)
 
     def _sample(self) -> None:
-        """It ends by itself, once no thread is being timed."""
+        """The sampler's thread. It ends by itself, once no thread is being timed."""
         while True:
             time.sleep(_INTERVAL)
             with self._lock:
