@@ -36,7 +36,7 @@ class Stats(TypedDict):
     remaining_seconds: NotRequired[float]
     """Of a stopped run: roughly how much longer its proof would take."""
     engine_seconds: NotRequired[float]
-    """With a profile, as are the rest: the time in which no plugin ran."""
+    """The time in which no plugin ran. This key and those below come only with a profile."""
     profile_samples: NotRequired[int]
     """How many samples the seconds of the compiled plugins rest on."""
     found_by: NotRequired[str]

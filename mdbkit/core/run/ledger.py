@@ -32,7 +32,7 @@ class Ledger:
         self.edges = -1
         """The best block's edges, or -1."""
         self.found_by: str | None = None
-        """The source of the first block with so many."""
+        """The source of the first block that had `edges` edges."""
         self.threshold = np.full(16, -1, np.int64)[8:]
         """`threshold[0]` is what a block must beat to enter. Kernels read it as they run."""
         self.goal = np.full(16, -1, np.int64)[8:] if gap else self.threshold

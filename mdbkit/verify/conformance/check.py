@@ -31,7 +31,7 @@ PATIENCE = 20.0
 PHASES = (ContractPhase.name, MemoryPhase.name, *PRESETS, *LARGE_PHASES)
 
 _CASES_PER_TRIAL = {ContractPhase.name: 1, MemoryPhase.name: 20, **dict.fromkeys(PRESETS, 50)}
-"""The phases of whole runs are slower, and get only so small a part of the cases."""
+"""A phase gets one trial for every N cases asked for, since whole runs are slower than nodes."""
 _CASES_PER_LARGE = {"node": 25, "subproblem": 10, "stage": 10}
 _LARGE_SECONDS = {ScalePhase.name: 22.0, LargeRuns.name: 4.0}
 """The CPU time of a phase for 400 large graphs or fewer, at the usual patience."""

@@ -97,8 +97,9 @@ def test_input_vertices_count_the_isolated_ones_that_a_run_leaves_out(tmp_path):
 
 
 def test_a_checkpoint_resumes_with_the_table_made_again(tmp_path, caplog):
-    graph, path = corner(60, 60), tmp_path / "run.checkpoint"
-    watched(graph, checkpoint=path, progress=stop_once(lambda progress: progress.nodes > 1000))
+    graph, path = corner(100, 110), tmp_path / "run.checkpoint"
+    stop = stop_once(lambda progress: progress.nodes > 1000)
+    assert watched(graph, checkpoint=path, progress=stop).stop_reason == "interrupt"
     assert saved_nodes(path) > 1000
     with caplog.at_level(logging.WARNING):
         assert sizes(watched(graph, checkpoint=path, threads=2)) == sizes(mdbkit.solve(graph, k=1))
@@ -107,7 +108,7 @@ def test_a_checkpoint_resumes_with_the_table_made_again(tmp_path, caplog):
 
 def test_a_round_starts_again_if_its_table_has_changed(tmp_path, caplog):
     """The table reads a file, so the plugin's code is the same in both runs."""
-    graph, path, file = corner(60, 60), tmp_path / "run.checkpoint", str(tmp_path / "extra.txt")
+    graph, path, file = MATRIX, tmp_path / "run.checkpoint", str(tmp_path / "extra.txt")
 
     def from_file(stage, options):
         return np.append(remembering.input_ids(stage, options), np.loadtxt(file, int))
