@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from math import prod
+from typing import BinaryIO
+
 from mdbkit.core.errors import InputError, optional_library
 from mdbkit.core.graph import Graph
 from mdbkit.core.text import visible
@@ -17,6 +20,7 @@ def read(source: Source) -> Graph:
 
     with source.open_seekable() as file:
         try:
+            _check_sizes(file)
             matrix = sparse.load_npz(file)  # which unpickles nothing
             if hasattr(matrix, "check_format"):
                 matrix.check_format()
@@ -30,6 +34,23 @@ def read(source: Source) -> Graph:
     source.check_declared(max(matrix.shape), 0, matrix.nnz, None)
     source.assumed["summary"] = "a SciPy sparse matrix"
     return Graph.from_matrix(matrix, min_weight=source.options.min_weight)
+
+
+def _check_sizes(file: BinaryIO) -> None:
+    """NumPy sets aside the memory that an array's header asks for, before it reads the array."""
+    from zipfile import ZipFile
+
+    from numpy.lib import format as npy
+
+    with ZipFile(file) as archive:
+        for item in archive.infolist():
+            with archive.open(item) as part:
+                is_first = npy.read_magic(part) == (1, 0)
+                header = npy.read_array_header_1_0 if is_first else npy.read_array_header_2_0
+                shape, _, kind = header(part)
+            if prod(shape) * max(1, kind.itemsize) > item.file_size:
+                raise ValueError(f"{item.filename} is shorter than it declares")
+    file.seek(0)
 
 
 READER = Reader(

@@ -4,6 +4,7 @@ import gzip
 import io
 import json
 import pickle
+import zipfile
 
 import numpy as np
 import pyarrow as pa
@@ -60,6 +61,14 @@ def test_npz(read, make):
     assert read(data, min_weight=2).edge_count == 1
     with pytest.raises(InputError, match="not a sparse matrix"):
         read(written(lambda file: np.savez(file, np.eye(2))))
+
+
+def test_an_npz_array_cannot_declare_more_than_it_holds(read):
+    header = {"descr": "<i8", "fortran_order": False, "shape": (2**50,)}
+    with zipfile.ZipFile(file := io.BytesIO(), "w") as archive, archive.open("a.npy", "w") as part:
+        np.lib.format.write_array_header_1_0(part, header)
+    with pytest.raises(InputError, match="shorter than it declares"):
+        read(file.getvalue())
 
 
 @pytest.mark.parametrize(
