@@ -67,6 +67,11 @@ class Source(Report):
         """The name of the data itself: that of the member, without .gz and the like."""
         return re.sub(r"(?i)\.(gz|bz2|xz)$", "", Path(self._unpacker.member or self.name).name)
 
+    @property
+    def most_bytes(self) -> int:
+        """The limit on this file's unpacked size, for a reader whose format expands data itself."""
+        return limits.most_unpacked(self._unpacker.size)
+
     def open(self) -> AbstractContextManager[BinaryIO]:
         """The unpacked bytes as a stream."""
         return self._unpacker.open()
@@ -80,7 +85,7 @@ class Source(Report):
         """All the unpacked bytes, refused if their XML entities could expand beyond the limit."""
         with self.open() as stream:
             document = stream.read()
-        check_markup(document, self.name, limits.most_unpacked(self._unpacker.size) - len(document))
+        check_markup(document, self.name, self.most_bytes - len(document))
         return document
 
     def lines(self, start: int = 1) -> Iterator[Line]:

@@ -2,6 +2,7 @@
 
 import io
 import zipfile
+import zlib
 
 import openpyxl
 import pytest
@@ -80,6 +81,15 @@ def test_the_parts_of_a_workbook_share_one_limit(read, low_limit):
     start = f'<!DOCTYPE g [<!ENTITY a "{"a" * 1000}">]>'
     with pytest.raises(InputError, match="beyond the limit on unpacked size"):
         read(workbook(lambda name, text: start + text.replace(">", ">" + "&a;" * 200, 1)))
+
+
+def test_a_part_cannot_understate_its_size(read):
+    with zipfile.ZipFile(file := io.BytesIO(workbook()), "a", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("extra.xml", b"a" * 10**6)
+        item = archive.getinfo("extra.xml")
+        item.file_size, item.CRC = 1, zlib.crc32(b"a")
+    with pytest.raises(InputError, match="damaged"):
+        read(file.getvalue())
 
 
 def test_a_workbook_is_unpacked_only_by_a_method_that_can_be_limited(read):
