@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -19,6 +19,18 @@ from mdbkit.core.results.result import Result
 from mdbkit.core.run.agenda import Sides
 from mdbkit.core.text import counted
 from mdbkit.missing.table_graph import TableGraph
+
+
+class Nouns(NamedTuple):
+    """What the messages call the parts of the grid that was searched."""
+
+    row: str
+    column: str
+    value: str
+    hole: str
+
+
+TABLE_NOUNS = Nouns("row", "column", "value", "missing cell")
 
 
 @dataclass(frozen=True)
@@ -57,9 +69,9 @@ class Found:
             config=config.model_copy(update={"problem": with_k}),
         )
 
-    def verdict(self) -> str:
+    def verdict(self, nouns: Nouns = TABLE_NOUNS) -> str:
         """The status, and what it means for this table."""
-        values, stop = counted(self.values, "value"), f"stopped {STOPS.get(self.stop_reason)}"
+        values, stop = counted(self.values, nouns.value), f"stopped {STOPS.get(self.stop_reason)}"
         if self.status == "optimal":
             return f"optimal: {values}, proved the most possible."
         if self.status == "feasible":
@@ -73,21 +85,22 @@ class Found:
                 f"No choice keeps more than {self.upper_bound:,}{gap}."
             )
         if self.status == "unknown":
-            return f"unknown: {stop} before it found {self._wanted()}. Raise the time limit."
-        return f"infeasible: nothing to keep. {self._obstacle()}"
+            return f"unknown: {stop} before it found {self._wanted(nouns)}. Raise the time limit."
+        return f"infeasible: nothing to keep. {self._obstacle(nouns)}"
 
-    def _obstacle(self) -> str:
+    def _obstacle(self, nouns: Nouns) -> str:
         rows, columns = self.holes.shape
         if self.holes.edge_count == rows * columns > 0:
-            return "Every cell is missing."
+            return "Every cell is missing." if nouns is TABLE_NOUNS else "No row is complete."
         if rows < self.problem.min_size[LEFT] or columns < self.problem.min_size[RIGHT]:
-            return f"The table has only {counted(rows, 'row')} and {counted(columns, 'column')}."
-        return f"There is no way to have {self._wanted()}. Raise k, or ask for less."
+            sizes = f"{counted(rows, nouns.row)} and {counted(columns, nouns.column)}"
+            return f"The table has only {sizes}."
+        return f"There is no way to have {self._wanted(nouns)}. Raise k, or ask for less."
 
-    def _wanted(self) -> str:
+    def _wanted(self, nouns: Nouns) -> str:
         rows, columns = self.problem.min_size
         required = ", the required ones among them," if any(self.problem.required) else ""
         return (
-            f"at least {counted(rows, 'row')} and {counted(columns, 'column')}{required} "
-            f"with at most {counted(self.problem.k, 'missing cell')}"
+            f"at least {counted(rows, nouns.row)} and {counted(columns, nouns.column)}{required} "
+            f"with at most {counted(self.problem.k, nouns.hole)}"
         )

@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import json
 import sys
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Sequence
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -14,14 +17,20 @@ from mdbkit.core.errors import InputError, nearest
 from mdbkit.core.graph import LEFT, RIGHT
 from mdbkit.core.native.pointers import Ids
 from mdbkit.core.text import visible
+from mdbkit.io.tables.weights import is_figure, is_word
+from mdbkit.missing.found import TABLE_NOUNS
 from mdbkit.missing.holes import Mask
+from mdbkit.missing.marks import Marks, may_be_code
 
-NOUNS = ("row", "column")
+_SAMPLE_ROWS = 200
+"""A column of text is searched for marks only if so many of its first cells are mostly numbers."""
 
 
-class Frame(ABC):
+class Grid(ABC):
+    """Rows and columns that have labels, and of which a part can be taken."""
+
     def __init__(self, table: Any) -> None:
-        self.table = table
+        self.table, self.shape = table, table.shape
 
     @abstractmethod
     def mask(self) -> Mask: ...
@@ -30,7 +39,7 @@ class Frame(ABC):
     def take(self, rows: Ids, columns: Ids) -> Any: ...
 
     def labels(self, side: int) -> Sequence[Any]:
-        return range(self.table.shape[side])
+        return range(self.shape[side])
 
     def positions(self, side: int, wanted: Any) -> list[int]:
         """Of one label, of several, or of a truth value for each line."""
@@ -38,7 +47,7 @@ class Frame(ABC):
             return []
         labels = [wanted] if self._is_one_label(side, wanted) else list(wanted)
         is_truth = [isinstance(label, bool | np.bool_) for label in labels]
-        if len(labels) == self.table.shape[side] and all(is_truth):
+        if len(labels) == self.shape[side] and all(is_truth):
             return [place for place, is_wanted in enumerate(labels) if is_wanted]
         return [place for label in labels for place in self._find(side, label)]
 
@@ -46,7 +55,7 @@ class Frame(ABC):
         return isinstance(wanted, str | bytes) or not isinstance(wanted, Iterable)
 
     def _find(self, side: int, label: Any) -> list[int]:
-        count = self.table.shape[side]
+        count = self.shape[side]
         if isinstance(label, int | np.integer) and not isinstance(label, bool):
             found = [int(label) % count] if -count <= label < count else []
         else:
@@ -58,16 +67,78 @@ class Frame(ABC):
         return found
 
     def _lacks(self, side: int, label: Any) -> InputError:
-        labels = self.labels(side)
+        labels, noun = self.labels(side), TABLE_NOUNS[side]
         if isinstance(labels, range):
             hint = f"They are numbered {labels[0]} to {labels[-1]}." if labels else ""
         else:
             names = [visible(name) for name in labels[:10_000]]
             hint = visible(nearest(str(label), names), 300)
-        return InputError(f"The table has no {NOUNS[side]} {visible(repr(label))}. {hint}".strip())
+        return InputError(f"The table has no {noun} {visible(repr(label))}. {hint}".strip())
+
+
+class Frame(Grid):
+    """A library's table. The levels of its index have the places after those of its columns."""
+
+    @abstractmethod
+    def cells(self, place: int, count: int | None = None) -> list[Any]:
+        """The first cells of a column, or all."""
+
+    @abstractmethod
+    def columns(self) -> Iterator[tuple[int, np.ndarray | None]]:
+        """The place of each column of numbers with its array, and of each of text with None."""
+
+    def key_names(self) -> list[Any]:
+        """The names of the columns and of the levels of the index."""
+        return list(self.labels(RIGHT))
+
+    def key_place(self, name: Any) -> int:
+        places = [place for place, x in enumerate(self.key_names()) if x == name]
+        places = [place for place in places if place < self.shape[RIGHT]] or places
+        if len(places) > 1:
+            raise InputError(f"Several columns are called {visible(repr(name))}.")
+        return (places or self._find(RIGHT, name))[0]
+
+    def marked(self, marks: Marks) -> Mask:
+        """The mask, with the cells that `marks` takes for missing."""
+        mask = np.require(self.mask(), requirements="W") if marks.named else self.mask()
+        for place, numbers in self.columns() if marks.named else self._doubtful_columns():
+            if numbers is not None:
+                found = marks.among_numbers(numbers)
+            else:
+                texts = list(map(str, self.cells(place)))
+                counts = Counter(compress(texts, ~mask[:, place]))
+                missing = set(marks.among_texts(counts))
+                found = np.array([x in missing for x in texts]) if missing else None
+            if found is not None:
+                mask[:, place] |= found
+        return mask
+
+    def _doubtful_columns(self) -> Iterator[tuple[int, np.ndarray | None]]:
+        """The columns that may hold a mark that nobody named."""
+        for place, numbers in self.columns():
+            head = [] if numbers is not None else list(map(str, self.cells(place, _SAMPLE_ROWS)))
+            if sum(map(is_word, head)) <= sum(map(is_figure, head)):
+                yield place, numbers
 
 
 class PandasFrame(Frame):
+    def cells(self, place: int, count: int | None = None) -> list[Any]:
+        level = place - self.shape[RIGHT]
+        if level < 0:
+            return list(self.table.iloc[:count, place].tolist())
+        return list(self.table.index[:count].get_level_values(level).tolist())
+
+    def columns(self) -> Iterator[tuple[int, np.ndarray | None]]:
+        for place, (_, column) in enumerate(self.table.items()):
+            if column.dtype.kind in "iuf":
+                is_plain = isinstance(column.dtype, np.dtype)
+                yield place, column.values if is_plain else column.to_numpy(float, na_value=np.nan)
+            elif column.dtype.kind in "OU":
+                yield place, None
+
+    def key_names(self) -> list[Any]:
+        return [*self.table.columns, *self.table.index.names]
+
     def mask(self) -> Mask:
         mask = self.table.isna().to_numpy(bool)
         for place, dtype in enumerate(self.table.dtypes):
@@ -105,6 +176,18 @@ class PandasFrame(Frame):
 
 
 class PolarsFrame(Frame):
+    def cells(self, place: int, count: int | None = None) -> list[Any]:
+        return list(self.table.to_series(place)[:count].to_list())
+
+    def columns(self) -> Iterator[tuple[int, np.ndarray | None]]:
+        polars = sys.modules["polars"]
+        for place, column in enumerate(self.table.get_columns()):
+            if column.dtype.is_numeric():
+                column = column.alias("cells")
+                yield place, (column if column.dtype.is_float() else column.cast(float)).to_numpy()
+            elif column.dtype in (polars.String, polars.Categorical, polars.Enum, polars.Object):
+                yield place, None
+
     def mask(self) -> Mask:
         mask = np.empty(self.table.shape, bool, order="F")
         for place, column in enumerate(self.table.get_columns()):
@@ -126,16 +209,52 @@ class PolarsFrame(Frame):
 
 
 class ArrowFrame(Frame):
-    def mask(self) -> Mask:
-        mask = np.empty(self.table.shape, bool, order="F")
+    """The index that pandas noted in the table always stays, and is no part of the grid."""
+
+    def __init__(self, table: Any) -> None:
+        stored = table.num_columns
+        table = _with_index_stored(table)
+        index = (table.schema.pandas_metadata or {}).get("index_columns", ())
+        is_index = [name in index for name in table.column_names]
+        self.whole, self.index = table, np.flatnonzero(is_index).tolist()
+        self.label_columns = [place for place in self.index if place < stored]
+        self.counted = np.delete(np.arange(table.num_columns), self.index)
+        super().__init__(table.select(self.counted.tolist()))
+
+    def cells(self, place: int, count: int | None = None) -> list[Any]:
+        return arrow_values(self.whole.column([*self.counted.tolist(), *self.index][place])[:count])
+
+    def columns(self) -> Iterator[tuple[int, np.ndarray | None]]:
+        types = sys.modules["pyarrow"].types
         for place, column in enumerate(self.table.columns):
-            if hasattr(column.type, "index_type"):  # A null may hide in the dictionary.
-                column = column.cast(column.type.value_type)
-            mask[:, place] = column.is_null(nan_is_null=True).to_numpy()
+            kind = column.type.value_type if types.is_dictionary(column.type) else column.type
+            if types.is_integer(kind) or types.is_floating(kind) or types.is_decimal(kind):
+                numbers = column.cast(kind if types.is_float32(kind) else "float64", safe=False)
+                yield place, numbers.to_numpy()
+            elif "string" in str(kind) and not types.is_nested(kind):
+                yield place, None
+
+    def key_names(self) -> list[Any]:
+        return [*self.table.column_names, *(self.whole.field(i).name for i in self.index)]
+
+    def mask(self) -> Mask:
+        mask = np.empty(self.shape, bool, order="F")
+        for place, column in enumerate(self.table.columns):
+            mask[:, place] = arrow_nulls(column)
         return mask
 
     def take(self, rows: Ids, columns: Ids) -> Any:
-        table = self.table.select(columns.tolist())
+        return self.take_stored(rows, np.sort([*self.counted[columns], *self.index]).astype(int))
+
+    def positions(self, side: int, wanted: Any) -> list[int]:
+        if side == RIGHT and self.index and wanted is not None:  # To require the index is no fault.
+            labels = [wanted] if self._is_one_label(side, wanted) else list(wanted)
+            wanted = [x for x in labels if x not in self.key_names()[self.shape[RIGHT] :]]
+        return super().positions(side, wanted)
+
+    def take_stored(self, rows: Ids, columns: Ids) -> Any:
+        """`columns` are places in `whole`."""
+        table = self.whole.select(columns.tolist())
         try:
             return table.take(rows)
         except NotImplementedError:  # Some types, such as string views, can only be sliced.
@@ -147,7 +266,65 @@ class ArrowFrame(Frame):
         return self.table.column_names if side else super().labels(side)
 
 
+def _with_index_stored(table: Any) -> Any:
+    """pandas notes an index such as 2001 to 2006 by its ends alone, which dropping rows spoils."""
+    notes = table.schema.pandas_metadata or {}
+    level = next((x for x in notes.get("index_columns", ()) if isinstance(x, dict)), None)
+    numbers = range(level["start"], level["stop"], level["step"]) if level else range(0)
+    if not level or len(numbers) != len(table):
+        return table
+    if level["name"] is None and numbers == range(len(table)):
+        return table
+    name = level["name"]
+    field = (
+        name if isinstance(name, str) and name not in table.column_names else "__index_level_0__"
+    )
+    types = {"pandas_type": "int64", "numpy_type": "int64", "metadata": None}
+    notes["columns"].append({"name": name, "field_name": field, **types})
+    metadata = table.schema.metadata | {b"pandas": json.dumps(notes | {"index_columns": [field]})}
+    column = np.arange(numbers.start, numbers.stop, numbers.step)
+    return table.append_column(field, [column]).replace_schema_metadata(metadata)
+
+
+def arrow_nulls(column: Any) -> Mask:
+    if not hasattr(column.type, "index_type"):
+        return np.asarray(column.is_null(nan_is_null=True).to_numpy(zero_copy_only=False))
+    parts = [np.zeros(0, bool)]
+    for part in column.chunks:  # A null may hide in the dictionary.
+        hidden = np.flatnonzero(arrow_nulls(part.dictionary))
+        codes = part.indices.to_numpy(zero_copy_only=False)
+        parts.append(np.isin(codes, hidden) | arrow_nulls(part.indices))
+    return np.concatenate(parts)
+
+
+def arrow_values(column: Any) -> list[Any]:
+    if column.type == "float32":  # As 0.1, and not as 0.10000000149.
+        column = column.cast("string").cast("float64")
+    try:
+        return list(column.to_pylist())
+    except (ValueError, OverflowError):  # Times that Python's types cannot hold.
+        return list(column.cast("string").to_pylist())
+
+
 class NumpyFrame(Frame):
+    def cells(self, place: int, count: int | None = None) -> list[Any]:
+        return list(np.asarray(self.table)[:count, place].tolist())
+
+    def columns(self) -> Iterator[tuple[int, np.ndarray | None]]:
+        cells = np.asarray(self.table)
+        if cells.dtype.kind in "iuf" and np.ma.is_masked(self.table):
+            cells = np.where(self.table.mask, np.nan, cells)
+        for place in range(self.shape[RIGHT] * (cells.dtype.kind in "iufOUT")):
+            yield place, cells[:, place] if cells.dtype.kind in "iuf" else None
+
+    def _doubtful_columns(self) -> Iterator[tuple[int, np.ndarray | None]]:
+        cells = np.asarray(self.table)
+        if cells.dtype.kind not in "iuf" or not cells.size or np.ma.is_masked(self.table):
+            return super()._doubtful_columns()
+        ends = np.fmin.reduce(cells), np.fmax.reduce(cells)  # Of all columns in one pass.
+        codes = [x for x in np.unique(ends) if may_be_code(x)]
+        return ((i, cells[:, i]) for i in np.flatnonzero(np.isin(ends, codes).any(axis=0)).tolist())
+
     def mask(self) -> Mask:
         cells = np.asarray(self.table)
         if cells.dtype.kind in "fcmM":
@@ -161,6 +338,10 @@ class NumpyFrame(Frame):
 
     def take(self, rows: Ids, columns: Ids) -> Any:
         return self.table[np.ix_(rows, columns)]
+
+
+def are_missing(cells: Sequence[Any]) -> Mask:
+    return np.fromiter(map(_is_missing, cells), bool, len(cells))
 
 
 def _is_missing(cell: Any) -> bool:

@@ -12,6 +12,8 @@ from polars.testing import assert_frame_equal
 
 from mdbkit import ConfigError, InputError, dropna
 
+pytestmark = pytest.mark.filterwarnings("ignore:.*in columns of numbers")
+
 NAN = float("nan")
 GAPPY = np.array([[1, 2, NAN], [3, 4, NAN], [5, NAN, 6], [7, 8, NAN], [9, 10, 11]])
 

@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
-import csv
 import re
 from collections import deque
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from itertools import chain
+from functools import cache
 
 from mdbkit.core.text import visible
+from mdbkit.io.source import limits
 from mdbkit.io.source.source import PADDING, Chunk, Source, lines_of
 
 Row = tuple[int, list[str]]
 """A line's number, and its trimmed cells."""
+_QUOTED = re.compile(f' *"([^"]*+(?:""[^"]*+)*+)"[{PADDING}]*')
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,8 @@ class Dialect:
     comments: str = "#%"
     may_be_data: Callable[[list[str]], bool] | None = None
     """Given the cells of a line such as `#tag,user`, whether to ask rather than skip it."""
+    keeps_gaps: bool = False
+    """Whether empty rows count, each space delimits, and a stray quote is text."""
 
 
 def comment_marks(source: Source) -> str:
@@ -49,60 +52,74 @@ def rows_of(
                 pending.extend(lines_of(next(later, (0, b""))))
             if not pending:
                 return
-            yield pending.popleft()[1]
+            yield f"{pending.popleft()[1]}\n"
 
     while pending:
         number, line = pending.popleft()
         text = line.strip(PADDING)
-        if not text:
+        if not text and not (dialect.keeps_gaps and delimiter in line):
             continue
-        if text[0] in dialect.comments:
+        if text and text[0] in dialect.comments:
             _check_comment(source, dialect, number, text)
             continue
-        if '"' in line and len(delimiter) == 1:
-            try:
-                cells = _split_quoted(chain([line.lstrip("\ufeff")], following()), delimiter)
-            except csv.Error:
-                raise source.error(
-                    "a quote opens here and is not closed at the end of a cell. "
-                    "A quote inside a quoted cell is written twice.",
-                    number,
-                ) from None
-        else:
-            cells = split_plain(line, delimiter)
-        if any(cells):
+        if '"' not in line or (len(delimiter) > 1 and not dialect.keeps_gaps):
+            cells = split_plain(line, delimiter, dialect.keeps_gaps)
+        elif not (cells := _split_quoted(line.lstrip("\ufeff"), following(), dialect)):
+            raise source.error(
+                "a quote opens here and is not closed at the end of a cell. "
+                "A quote inside a quoted cell is written twice.",
+                number,
+            )
+        if any(cells) or (dialect.keeps_gaps and len(cells) > 1):
             yield number, cells
 
 
-def split_plain(line: str, delimiter: str) -> list[str]:
-    if delimiter != " ":
+def split_plain(line: str, delimiter: str, keeps_gaps: bool = False) -> list[str]:
+    if delimiter != " " or keeps_gaps:
         return [cell.strip(PADDING) for cell in line.split(delimiter)]
     return [cell for word in line.replace("\t", " ").split(" ") if (cell := word.strip(PADDING))]
 
 
-def _split_quoted(lines: Iterator[str], delimiter: str) -> list[str]:
-    seen: list[str] = []
+def split_raw(line: str, later: Iterator[str], delimiter: str) -> tuple[list[str], str]:
+    """A row's cells as they are written, and its line end; no cells if a quote is never closed.
 
-    def recorded() -> Iterator[str]:
-        for line in lines:
-            seen.append(line.replace("\t", " ").strip(PADDING) if delimiter == " " else line)
-            yield f"{seen[-1]}\n"
+    An open quote draws on the `later` lines. All lines come with their ends.
+    """
+    while True:
+        body = line.rstrip("\r\n")
+        cells = _raw_cell(delimiter).findall(body + delimiter)
+        if delimiter.join(cells) == body:
+            return cells, line[len(body) :]
+        for more in later:
+            line += more
+            if '"' in more.replace('""', "") or len(line) > limits.MAX_LINE_BYTES:
+                break
+        if len(line) > limits.MAX_LINE_BYTES or line.rstrip("\r\n") == body:
+            return [], ""
 
-    def parse(feed: Iterator[str]) -> list[str]:
-        return next(csv.reader(feed, delimiter=delimiter, skipinitialspace=True, strict=True))
 
-    try:
-        cells = parse(recorded())
-    except csv.Error:  # perhaps only for the spaces after a closing quote
-        padding = re.compile(f'"[{PADDING.replace(delimiter, "")}]+(?={re.escape(delimiter)}|$)')
-        again = chain([f"{line}\n" for line in seen], recorded())
-        try:
-            cells = parse(padding.sub('"', line) for line in again)
-        except csv.Error:
-            if delimiter != "\t" or len(seen) > 1:
-                raise
-            cells = seen[0].split("\t")  # most writers of tabs do not quote: "Heroes" (live)
-    return [cell.strip(PADDING) for cell in cells]
+@cache
+def _raw_cell(delimiter: str) -> re.Pattern[str]:
+    """A cell in quotes, or one that does not open with a quote. An unclosed quote fits neither."""
+    mark, pad = re.escape(delimiter), "" if delimiter == " " else " *"
+    rest = f"[^{mark}]*" if len(delimiter) == 1 else f"(?:(?!{mark}).)*"
+    return re.compile(f'({pad}"[^"]*+(?:""[^"]*+)*+"{rest}|(?!{pad}"){rest}){mark}', re.S)
+
+
+def _split_quoted(line: str, later: Iterator[str], dialect: Dialect) -> list[str]:
+    """No cells if the quotes are wrong."""
+    has_runs = dialect.delimiter == " " and not dialect.keeps_gaps
+    line = line.replace("\t", " ").strip(PADDING) if has_runs else line
+    raw, cells = split_raw(f"{line}\n", later, dialect.delimiter)[0], []
+    for cell in filter(None, raw) if has_runs else raw:
+        if quoted := _QUOTED.fullmatch(cell):
+            cell = quoted[1].replace('""', '"')
+        elif cell.lstrip(" ").startswith('"') and not dialect.keeps_gaps:
+            # Most writers of tabs do not quote: "Heroes" (live)
+            is_plain = dialect.delimiter == "\t" and "\n" not in "".join(raw)
+            return split_plain(line, "\t") if is_plain else []
+        cells.append(cell.strip(PADDING))
+    return cells
 
 
 def _check_comment(source: Source, dialect: Dialect, number: int, text: str) -> None:

@@ -12,6 +12,7 @@ from mdbkit.io.source.source import Source
 from mdbkit.io.tables.cells import Dialect, Row, all_rows, comment_marks, split_plain
 from mdbkit.io.tables.delimiters import find_delimiter
 from mdbkit.io.tables.header import has_header, looks_like_header, share_of_values
+from mdbkit.io.tables.heading import find_heading
 from mdbkit.io.tables.names import are_column_names
 from mdbkit.io.tables.row_filter import RowFilter
 from mdbkit.io.tables.sample import SAMPLE_CELLS, SAMPLE_ROWS
@@ -80,7 +81,7 @@ class Outline:
 def outline_of(source: Source) -> Outline:
     delimiter, start = find_delimiter(source)
     dialect = Dialect(delimiter, comment_marks(source))
-    rows, is_whole = _sample(source, dialect, start)
+    rows, is_whole = first_rows(source, dialect, start)
     if not rows:
         list(all_rows(source, replace(dialect, may_be_data=lambda cells: len(cells) > 1), start))
         raise source.error("it is empty, but for blank lines and comments.")
@@ -88,14 +89,15 @@ def outline_of(source: Source) -> Outline:
     rows = rows[1:] if count_line[1] else rows
     width = _width(rows, delimiter)
     marked = _marked_header(source, dialect, rows, width)
-    heading = 0 if marked else _heading_length(source, rows, width)
-    title = 0 if marked else heading or _title_length(source, rows, width)
+    heading = range(0) if marked else _matrix_heading(source, rows, width)
+    title = 0 if marked else max(heading, default=0) or _title_length(source, rows, width)
+    is_pivot = len(heading) > 1
     if title or count_line[1]:
         source.assumed["title"] = (
             f"skipped, up to line {rows[title - 1][0] if title else count_line[0]}"
         )
-    if heading:
-        rows = _under_heading(rows[heading - 1][1], rows[heading:])
+    if is_pivot:
+        rows = _under_heading(rows[title - 1][1], rows[title:])
     else:
         rows = [marked, *rows] if marked else rows[title:]
     number, first = rows[0]
@@ -112,12 +114,10 @@ def outline_of(source: Source) -> Outline:
     dialect = replace(dialect, may_be_data=may_be_data)
     if not title and not marked:  # the lines above the first row were taken for comments
         next(all_rows(source, dialect, start))
-    return Outline(
-        dialect, width, rows, is_whole, bool(marked or heading), bool(heading), count_line
-    )
+    return Outline(dialect, width, rows, is_whole, bool(marked) or is_pivot, is_pivot, count_line)
 
 
-def _sample(source: Source, dialect: Dialect, start: int) -> tuple[list[Row], bool]:
+def first_rows(source: Source, dialect: Dialect, start: int) -> tuple[list[Row], bool]:
     rows, cells = [], 0
     for row in all_rows(source, dialect, start):
         rows.append(row)
@@ -152,29 +152,18 @@ def _marked_header(source: Source, dialect: Dialect, rows: list[Row], width: Wid
     return (number, cells) if is_meant and is_matrix and is_named and width.fits(cells) else None
 
 
-def _heading_length(source: Source, rows: list[Row], width: Width) -> int:
-    """A pivot table has `Column Labels`, or the names of groups, above the names of its columns."""
-    options, table = source.options, [cells for _, cells in rows]
+def _matrix_heading(source: Source, rows: list[Row], width: Width) -> range:
+    """The places of a matrix's header rows; none if the rows below them are no matrix."""
+    options = source.options
     if options.header is False or options.skip_rows is not None or options.format == "edges":
-        return 0
-    for top in range(1, min(_TITLE_ROWS, len(table) - 1)):
-        above, names, below = table[top - 1], table[top], table[top + 1 :]
-        words = [cell for cell in above[1:] if cell]
-        named = [cell for cell in names[1 : width.needed] if cell]
-        is_full = len(named) == width.needed - 1 > 1 and not NUMBER.fullmatch(names[0])
-        if not (is_full and len(above) > 2 and 0 < len(set(words)) < len(named)):
-            continue
-        is_one = len(set(words)) == 1 and rough_value(words[0]) is None
-        is_one = is_one and (len(words) > 1 or (len(named) > 2 and above[1:2] == words))
-        are_words = all(rough_value(cell) is None for cell in named)
-        is_pandas = len(words) == len(named) and not any(below[0][1:])
-        if are_words or is_pandas or (is_one and len(set(named)) == len(named)):
-            is_keyed = len({cells[0] for cells in below}) == len(below)
-            has_values = any(rough_value(cell) is not None for cell in below[-1][1:] if cell)
-            is_meant = is_one or (has_values and (len(named) > 2 or len(set(named)) == 1))
-            if is_keyed and is_meant and share_of_values(below) > 0.9:
-                return top
-    return 0
+        return range(0)
+    heading = find_heading(rows)
+    above = {*rows[heading[-1] - 1][1][1:]} - {""}
+    heading = heading if len(above) < width.needed - 1 else heading[:1]  # groups, or no header
+    names, below = rows[heading[-1]][1], [cells for _, cells in rows[heading.stop :]]
+    is_full = width.needed > 2 and width.fits(names) and all(names[1 : width.needed])
+    is_keyed = len({cells[0] for cells in below}) == len(below)
+    return heading if is_full and is_keyed and share_of_values(below) > 0.9 else range(0)
 
 
 def _under_heading(heading: list[str], rows: list[Row]) -> list[Row]:

@@ -37,20 +37,29 @@ class Fault:
     row: list[str]
 
 
+class Shown(str):
+    """A cell's text, with the typed cell that it came from."""
+
+    cell: Any
+
+
 def faults_of(source: Source) -> list[Fault]:
     """Those of a source that `as_text` made. Whoever uses such a cell must refuse it."""
     faults: list[Fault] = source.cache.get("faults", [])
     return faults
 
 
-def as_text(source: Source) -> Source:
-    """A workbook's sheet, with row n as line n. Any other source is returned as it is."""
+def as_text(source: Source, keeps_cells: bool = False) -> Source:
+    """A workbook's sheet, with row n as line n. Any other source is returned as it is.
+
+    With `keeps_cells`, `cache["cells"]` holds the sheet's rows, in which each value is `Shown`.
+    """
     if not source.is_workbook:
         if source.options.sheet is not None:
             raise source.error("it is not a workbook, so --sheet does not apply.")
         return source
-    with open_sheet(source) as sheet:
-        rows, faults = _rows(source, sheet)
+    with _open_sheet(source) as sheet:
+        rows, faults = _rows(source, sheet, keeps_cells)
         with sheet._get_source() as part:  # a read-only sheet shows neither of these two
             markup = part.read()
         faults += _uncomputed(markup, rows, sheet.parent.calculation)
@@ -65,34 +74,24 @@ def as_text(source: Source) -> Source:
     source.assumed.update(delimiter=None, encoding=None)
     converted = source.converted(text.getvalue().encode(errors="replace"), delimiter=",")
     converted.cache["faults"] = sorted(faults, key=lambda fault: fault.line)
+    converted.cache["cells"] = rows if keeps_cells else None
     return converted
 
 
 @contextmanager
-def open_sheet(source: Source, formulas: bool = False) -> Iterator[Any]:
-    """The chosen sheet. A formula reads as its saved result, unless `formulas` is set."""
+def _open_sheet(source: Source) -> Iterator[Any]:
+    """The chosen sheet. A formula reads as its saved result."""
     import openpyxl
 
     with source.open_seekable() as file, warnings.catch_warnings():
         warnings.simplefilter("ignore")  # about styles and other parts that hold no cells
         try:
-            book = openpyxl.load_workbook(
-                file, read_only=True, data_only=not formulas, keep_links=False
-            )
+            book = openpyxl.load_workbook(file, read_only=True, data_only=True, keep_links=False)
             yield _choose_sheet(source, book.worksheets)
         except (InputError, MemoryError):
             raise
         except Exception as error:  # openpyxl lets the errors of every layer below it through
             raise source.error(f"it is not a whole .xlsx workbook ({visible(error)}).") from None
-
-
-def sheet_rows(source: Source, sheet: Any) -> Iterator[Any]:
-    """Each row's cells, as long as the sheet is within the limits."""
-    cells = 0
-    for number, row in enumerate(sheet.iter_rows(), 1):
-        cells += len(row)
-        _check_size(source, number, cells)
-        yield row
 
 
 def _choose_sheet(source: Source, sheets: list[Any]) -> Any:
@@ -129,16 +128,20 @@ def _has_cells(sheet: Any) -> bool:
     return any(value is not None for row in rows for value in row)
 
 
-def _rows(source: Source, sheet: Any) -> tuple[list[list[str]], list[Fault]]:
+def _rows(source: Source, sheet: Any, keeps_cells: bool) -> tuple[list[list[str]], list[Fault]]:
     rows: list[list[str]] = []
-    faults = []
-    for row in sheet_rows(source, sheet):
+    faults, size = [], 0
+    for row in sheet.iter_rows():
         rows.append(texts := [_shown(cell) for cell in row])
+        _check_size(source, len(rows), size := size + len(row))
         for place, cell in enumerate(row):
             if cell.data_type == "e":
                 cause = f"cell {cell.coordinate} holds the error {visible(cell.value)}."
                 faults.append(Fault(len(rows), place, cause, False, texts))
                 texts[place] = UNREADABLE
+            if keeps_cells and texts[place]:
+                texts[place] = shown = Shown(texts[place])
+                shown.cell = cell
         while texts and not texts[-1]:
             texts.pop()
     return rows, faults

@@ -8,31 +8,23 @@ from pathlib import Path
 from typing import BinaryIO
 
 from mdbkit.core.native.pointers import Ids
+from mdbkit.io.readers.parquet import detect as is_parquet
 from mdbkit.io.saved.atomic import atomic_write
 from mdbkit.io.source.source import Source
 from mdbkit.missing.files.delimited import DelimitedFile, write_delimited
 from mdbkit.missing.files.parquet import ParquetFile, write_parquet
-from mdbkit.missing.files.table_file import USUAL_SPELLINGS, TableFile, is_number
+from mdbkit.missing.files.table_file import TableFile
 from mdbkit.missing.files.workbook import WorkbookFile, write_workbook
 
 EXTENSIONS = (".csv", ".tsv", ".txt", ".xlsx", ".parquet")
 
 
-def read_table(source: Source, spellings: Collection[str] | None) -> TableFile:
-    table: TableFile
-    if source.is_workbook:
-        table = WorkbookFile(source, spellings)
-    elif source.start.startswith(b"PAR1\x15"):
-        table = ParquetFile(source, spellings)
-    else:
-        table = DelimitedFile(source, spellings)
+def read_table(source: Source, marks: Collection[str] | None, header_rows: int) -> TableFile:
+    kind: type[TableFile] = ParquetFile if is_parquet(source) else DelimitedFile
+    table = (WorkbookFile if source.is_workbook else kind)(source, marks, header_rows)
     table.read()
     if not table.mask.size:
         raise source.error("it has no rows of data.")
-    filled = [name for name in table.names if name.strip() not in ("", *USUAL_SPELLINGS)]
-    is_guess = source.options.header is None and not isinstance(table, ParquetFile)
-    if is_guess and all(map(is_number, filled)):
-        source.warn("its first row has no words, but was taken for the header. See --no-header.")
     return table
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
@@ -12,24 +12,32 @@ from mdbkit.core.native.pointers import Ids
 from mdbkit.core.text import visible
 from mdbkit.io.tables.sample import position_of
 from mdbkit.missing.files.table_file import TableFile
+from mdbkit.missing.panel import Panel, panel_columns
 
 
 class Selection:
     """The index is the columns that label the rows. It always stays, and is not counted."""
 
-    def __init__(self, table: TableFile, index_column: str | None) -> None:
-        self._table = table
-        self._index = table.index_columns if index_column is None else self._named(index_column)
-        self._counted = np.delete(np.arange(len(table.names), dtype=np.int32), self._index)
-        self.mask = np.delete(table.mask, self._index, axis=1) if self._index else table.mask
+    def __init__(self, table: TableFile, index_columns: Sequence[str]) -> None:
+        self._table, self._joint = table, " / " if len(index_columns) > 1 else ", "
+        self._index = sorted(set(self._all_named(index_columns))) or list(table.label_columns)
+        self._uncounted = sorted({*self._index, *table.saved_index})
+        self._counted = np.delete(np.arange(len(table.names), dtype=np.int32), self._uncounted)
+        self.mask = np.delete(table.mask, self._uncounted, 1) if self._uncounted else table.mask
 
     @cached_property
     def row_labels(self) -> Sequence[Any]:
         """The index's text, or numbers from 1."""
         if not self._index:
-            return range(1, len(self.mask) + 1)
-        rows = self._table.cells(np.arange(len(self.mask), dtype=np.int32), np.array(self._index))
-        return [", ".join("" if cell is None else str(cell) for cell in row) for row in rows]
+            return list(self._table.row_numbers.tolist())
+        return [
+            self._joint.join("" if x is None else str(x) for x in row) for row in self._index_rows
+        ]
+
+    @cached_property
+    def _index_rows(self) -> list[Sequence[Any]]:
+        rows = np.arange(len(self.mask), dtype=np.int32)
+        return list(self._table.cells(rows, np.array(self._index)))
 
     @cached_property
     def column_labels(self) -> list[Any]:
@@ -39,11 +47,15 @@ class Selection:
         source, found = self._table.source, []
         for label in wanted:
             if self._index:
-                places = [row for row, name in enumerate(self.row_labels) if name == label]
+                labels = enumerate(zip(self.row_labels, self._index_rows, strict=True))
+                places = [row for row, (x, parts) in labels if label in (x, *map(str, parts))]
                 if not places:
                     raise source.error(f"no row has the label '{visible(label)}'.")
             elif label.isdecimal():
-                places = [position_of(source, label, [], len(self.mask), "row")]
+                numbers = self._table.row_numbers
+                number = 1 + position_of(source, label, [], int(numbers[-1]), "row")
+                if not (places := np.flatnonzero(numbers == number).tolist()):
+                    raise source.error(f"row {number} holds totals. Give --keep-totals to keep it.")
             else:
                 raise source.error(
                     f"to find the row '{visible(label)}', name the column of the rows' labels "
@@ -53,16 +65,40 @@ class Selection:
         return found
 
     def find_columns(self, wanted: Sequence[str]) -> list[int]:
-        columns = [column for name in wanted for column in self._named(name)]
-        return np.flatnonzero(np.isin(self._counted, columns)).tolist()
+        return np.flatnonzero(np.isin(self._counted, self._all_named(wanted))).tolist()
 
     def in_file(self, columns: Ids) -> Ids:
         """These counted columns and the index, as positions in the file."""
-        return np.union1d(self._counted[columns], self._index).astype(np.int32)
+        return np.union1d(self._counted[columns], self._uncounted).astype(np.int32)
 
-    def _named(self, wanted: str) -> list[int]:
-        """Every column of this name, or the one with this number."""
-        table = self._table
-        names = [name.strip() for name in table.names] if table.has_header else []
-        same = [column for column, name in enumerate(names) if name == wanted.strip()]
-        return same or [position_of(table.source, wanted, names, len(table.names), "column")]
+    def panel(self, unit: str, time: str) -> Panel:
+        """Its labels are text. A missing cell in the index makes no row incomplete."""
+        table, keys = self._table, self._all_named([unit, time])
+        if len(keys) != 2 or keys[0] == keys[1]:
+            raise table.source.error("--panel needs two different columns. Give their numbers.")
+        rows = table.cells(np.arange(len(self.mask), dtype=np.int32), np.array(keys))
+        cells = [list(map(str, column)) for column in zip(*rows, strict=True)]
+        others = np.setdiff1d(self._counted, keys)
+        panel = Panel(cells, table.mask[:, keys[0]] | table.mask[:, keys[1]], table.mask[:, others])
+        advice = "Give --index-column for a column that need not be complete."
+        for doubt in panel.warnings([table.names[i] or i + 1 for i in others], advice):
+            table.source.warn(doubt)
+        return panel
+
+    def likely_panel(self) -> tuple[str, str] | None:
+        @cache
+        def cells(place: int, count: int | None) -> list[Any]:
+            rows = np.arange(len(self.mask), dtype=np.int32)[:count]
+            return [row[0] for row in self._table.cells(rows, np.array([place]))]
+
+        return panel_columns(self._table.names, cells, bool(self.mask.any()))
+
+    def _all_named(self, wanted: Sequence[str]) -> list[int]:
+        """For each name, every column that has it in a header row, or the one with that number."""
+        table, found = self._table, []
+        names = [name.strip() for name in table.names] if table.header else []
+        for name in wanted:
+            parts = enumerate(zip(names, *table.header, strict=True))
+            same = [column for column, x in parts if name.strip() in x]
+            found += same or [position_of(table.source, name, names, len(table.names), "column")]
+        return found

@@ -2,18 +2,18 @@
 
 from __future__ import annotations
 
+import re
 from abc import ABC, abstractmethod
-from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any, BinaryIO
+
+import numpy as np
 
 from mdbkit.core.native.pointers import Ids
 from mdbkit.io.source.source import Source
 from mdbkit.missing.holes import Mask
-
-USUAL_SPELLINGS = ("NA", "N/A", "n/a", "#N/A", "<NA>", "NaN", "nan", "NULL", "null")
-"""Of "missing", in the formats that have no mark of their own for it."""
+from mdbkit.missing.marks import Marks
 
 
 @dataclass(frozen=True)
@@ -21,30 +21,36 @@ class Part:
     """The kept cells on their way into another format. A missing cell is None."""
 
     names: list[str]
-    has_header: bool
+    header: list[list[str]]
     rows: Iterator[Sequence[Any]]
-    is_text: bool = False
+    is_text: bool
     """Whether the cells come from a format without types."""
 
 
-@dataclass(eq=False)
 class TableFile(ABC):
-    """An open file. `read` fills in the rest of the fields."""
+    """An open file. `read` sets the fields."""
 
-    source: Source
-    spellings: Collection[str] | None
-    """Of "missing", as the user gave them."""
-    names: list[str] = field(default_factory=list)
+    is_typed = True
+    """Whether the format has a mark of its own for a missing cell."""
+    is_text = False
+    """Whether every cell is text."""
+    header: list[list[str]]
+    """Its rows, with the name of a group over each of the group's columns."""
+    names: list[str]
     """One for each column; empty text where there is no header."""
-    index_columns: list[int] = field(default_factory=list)
-    """The columns that the file itself marks as the rows' labels."""
-    spelled: Counter[str] = field(default_factory=Counter)
-    """How often each spelling of "missing" was met."""
-    mask: Mask = field(init=False)
+    row_numbers: np.ndarray
+    """Counted from 1 under the header, with the rows of totals."""
+    mask: Mask
+    saved_index: Sequence[int] = ()
+    """The columns that the file itself marks as an index."""
+    label_columns: Sequence[int] = ()
+    """Those of them that name the rows."""
 
-    @property
-    def has_header(self) -> bool:
-        return self.source.options.header is not False
+    def __init__(self, source: Source, named: Collection[str] | None, header_rows: int) -> None:
+        """`header_rows` is 0 if they are to be found."""
+        self.source, self.marks, self.header_rows = source, Marks(named, self.is_typed), header_rows
+        self.left_out: list[str] = []
+        """What stands around the data, in words."""
 
     @abstractmethod
     def read(self) -> None: ...
@@ -59,38 +65,19 @@ class TableFile(ABC):
 
     def part(self, rows: Ids, columns: Ids) -> Part:
         values = (
-            [
-                None if gap else cell
-                for cell, gap in zip(cells, self.mask[row, columns], strict=True)
-            ]
+            [None if gap else x for x, gap in zip(cells, self.mask[row, columns], strict=True)]
             for row, cells in zip(rows, self.cells(rows, columns), strict=True)
         )
-        return Part([self.names[column] for column in columns], self.has_header, values)
+        names, *header = ([row[i] for i in columns] for row in (self.names, *self.header))
+        return Part(names, header, values, self.is_text)
 
     def refuse_options(self, kind: str, *keys: str) -> None:
-        for key in keys:
-            if getattr(self.source.options, key) is not None:
-                raise self.source.error(f"--{key.replace('_', '-')} does not apply to {kind}.")
-
-
-def numbers_among(spellings: Collection[str]) -> dict[float, str]:
-    """The spellings, such as -999, that a numeric cell can match."""
-    return {float(text): text for text in spellings if is_number(text)}
+        self.source.refuse_options({key for key, _ in self.source.options} - {*keys}, kind)
 
 
 def as_number(text: str) -> int | float | str:
     """The number, if it would be written back just so: 7 and 1.5, but not 007 or 1.50."""
-    if len(text) <= 24 and is_number(text):
-        if text.removeprefix("-").isdecimal():
-            return int(text) if str(int(text)) == text and len(text) <= 15 else text
-        if repr(float(text)) == text and text[-1].isdigit():
-            return float(text)
-    return text
-
-
-def is_number(text: str) -> bool:
-    try:
-        float(text)
-    except ValueError:
-        return False
-    return True
+    if re.fullmatch(r"0|[1-9][0-9]{0,14}|-[1-9][0-9]{0,13}", text):
+        return int(text)
+    is_decimal = re.fullmatch(r"-?[0-9]+(\.[0-9]+)?(e[-+][0-9]+)?", text)
+    return float(text) if is_decimal and repr(float(text)) == text else text

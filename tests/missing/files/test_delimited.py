@@ -96,7 +96,7 @@ def test_the_name_asks_for_tabs(kept):
         (b"a,b\n1,2\n1,2,3\n", "line 3: this row has 3 cells"),
         (b'a,b\n1,"2\n3,4\n', "line 2: a quote opens"),
         (b"\xd0\xcf\x11\xe0\0\1\2", "an old or protected Excel file"),
-        (b"\x89PNG and then\0", "not CSV, xlsx or Parquet"),
+        (b"\x89PNG and then\0", "binary data"),
         (b"a b\n1 2\n", "Give --delimiter"),
         (b"PAR1\x15 cut short", "truncated or damaged"),
     ],

@@ -58,7 +58,7 @@ def test_a_sheet_as_text(dropna, book, caplog):
 
 def test_a_spelling_matches_a_number_but_no_truth_value(dropna, book):
     printed = dropna("in.xlsx", "--missing", 7, "--missing", 0)[1]
-    assert "1 '7'" in printed and "'0'" not in printed and "'NA'" not in printed
+    assert "2 '7'" in printed and "'0'" not in printed and "'NA'" not in printed
 
 
 def test_a_formula_without_a_result_is_not_a_gap(dropna, book):

@@ -1,0 +1,88 @@
+"""Finds the rows under a table's header that are no data: notes at the foot, and totals."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from mdbkit.core.text import visible
+from mdbkit.io.source.source import Source
+from mdbkit.io.tables.cells import Row
+from mdbkit.io.tables.margins import ROWS, find_margins
+from mdbkit.io.tables.names import is_margin, is_total
+from mdbkit.io.tables.table import Cells
+from mdbkit.io.tables.weights import is_figure, is_word, rough_value
+
+MOST_NOTES = 1000
+_MOST_SUMMED = 500_000
+"""Cells. A larger table is not added up, and only the labels of its end rows are looked at."""
+_REMARK = re.compile(r"(?i)[*#\u00a9\u2020(\[].*\w\w\w|_{3}|(sources?|notes?)\b|.*\w:( |$)")
+
+
+def count_notes(rows: Sequence[Row], width: int) -> int:
+    """How many of a table's last rows are notes: text in few cells, and not just more labels.
+
+    The first note stands under a blank row, or reads like a remark, as `Source: ...` does.
+    """
+    filled = [(place, row, texts) for place, row in enumerate(rows) if (texts := _texts(row))]
+    if width < 2 or not filled:
+        return 0
+    shows_remarks, notes = not _REMARK.match(filled[0][2][0]), 0
+    for i in range(len(filled) - 1, 0, -1):
+        (_, (line, cells), texts), (above, (line_above, _), _) = filled[i], filled[i - 1]
+        is_remark = shows_remarks and _REMARK.match(texts[0]) and not is_figure(texts[0])
+        is_prose = is_remark and (len(cells) != width or 2 * len(texts) <= width)
+        is_text = (len(texts) == 2 or len(cells) != width) and is_word(texts[-1])
+        if not (len(texts) == 1 or is_prose or is_text):
+            break
+        if is_prose or (len(texts) == 1 and is_word(texts[0]) and line > line_above + 1):
+            notes = len(rows) - above - 1
+    return notes
+
+
+def _texts(row: Row) -> list[str]:
+    return list(filter(None, row[1]))
+
+
+def total_rows(source: Source, codes: np.ndarray, texts: list[str], names: list[str]) -> list[int]:
+    """The rows that sum up the others. One that is only called a total stays, with a warning.
+
+    `codes` holds the place of each cell's text in `texts`.
+    """
+    if len(codes) < 3:
+        return []
+    is_small = codes.size <= _MOST_SUMMED
+    labels = {
+        row: next((texts[code] for code in codes[row, :2] if is_word(texts[code])), "")
+        for row in (range(len(codes)) if is_small else (0, len(codes) - 1))
+    }
+    totals = _sums(codes, texts, list(labels.values()), names) if is_small else []
+    if doubted := [x for row, x in labels.items() if is_total(x) and row not in totals]:
+        flags = source.flags(ignore_rows=list(dict.fromkeys(doubted))[:4])
+        source.warn(
+            f"row '{visible(doubted[0])}' may hold totals, but was read as data. "
+            f"Give {flags} to leave that out, or --keep-totals."
+        )
+    return totals
+
+
+def _sums(codes: np.ndarray, texts: list[str], labels: list[str], names: list[str]) -> list[int]:
+    if not any(labels):
+        return []
+    values = np.array([rough_value(x) if is_figure(x) else None for x in texts], float)[codes]
+    values[:, 0] = np.nan  # The first column holds labels, even if they are years.
+    values = np.nan_to_num(values, posinf=0, neginf=0)
+    if named := [row for row, label in enumerate(labels) if is_margin(label)]:
+        values[:, ~values[named].any(axis=0)] = 0  # Columns that the totals leave out.
+    # Under any other name, only the largest of several rows is taken for their sum.
+    sizes = np.abs(values).sum(axis=1)
+    largest = np.flatnonzero(sizes == sizes.max()).tolist()
+    if len(largest) == 1 and len(labels) > 4 and largest[0] in (0, len(labels) - 1):
+        named += largest
+    if not named:
+        return []
+    rows, columns = np.nonzero(values)
+    cells = Cells(rows, columns, values[rows, columns], (labels, names))
+    return sorted({*named}.intersection(find_margins(cells).certain[ROWS]))
