@@ -54,7 +54,8 @@ def _under_title(rows: Sequence[Row]) -> tuple[int, int]:
     top = names = next((i for i in range(len(rows)) if not is_title(i)), 0)
     below = [cells for cells in table[names + 1 :] if len(cells) == len(table[names])]
     is_apart = rows[names][0] > rows[0][0] + names  # by a blank line
-    if names and not (is_apart or has_header(InputConfig.parse({}), table[names], below)):
+    is_sure = not names or is_apart or _are_periods(table[names], below[0] if below else [])
+    if not (is_sure or has_header(InputConfig.parse({}), table[names], below)):
         plain = (i for i in range(names) if filled[i][1:] and not _is_comment(table[i], length))
         top = names = next(plain, names)
     while top and rows[top][0] == rows[top - 1][0] + 1 and reach < len(table[top - 1]) <= length:
@@ -76,11 +77,18 @@ def _is_name(cell: str, data: Sequence[str]) -> bool:
 def _divides_groups(columns: list[tuple[str, ...]], place: int) -> bool:
     """Whether a row of figures names the columns within the groups that the row above names."""
     groups, cells, below = ([x[place + step] for x in columns] for step in (-1, 0, 1))
-    count, figures = len(set(groups) - {""}), list(filter(is_figure, cells))
-    if not 0 < count < len(columns) or len(figures) < 2:
+    count = len(set(groups) - {""})
+    if not 0 < count < len(columns):
         return False
-    if all(map(_PERIOD.fullmatch, figures)):
-        return not all(map(_PERIOD.fullmatch, filter(is_figure, below))) or not any(below)
     part = cells[: len(cells) // count]
     is_repeated = cells == part * count and len(set(part)) == len(part) > (1 if count > 1 else 2)
-    return all(groups) and (not any(below) or (is_repeated and all(map(str.isdigit, part))))
+    is_level = not any(below) or (is_repeated and all(map(str.isdigit, part)))
+    return _are_periods(cells, below) or (all(groups) and is_level)
+
+
+def _are_periods(cells: list[str], below: list[str]) -> bool:
+    """Whether a row's figures are years or spans, and those of the next row are not."""
+    own, under = (
+        [bool(_PERIOD.fullmatch(x)) for x in row if is_figure(x)] for row in (cells, below)
+    )
+    return len(own) > 1 and all(own) and not (under and all(under))
