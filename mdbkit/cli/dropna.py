@@ -11,7 +11,7 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from mdbkit.cli.input_options import add_input_options, input_settings
-from mdbkit.cli.output_options import EXIT_CODES, check_paths, write_all
+from mdbkit.cli.output_options import EXIT_CODES, write_all
 from mdbkit.core.errors import ConfigError
 from mdbkit.core.text import counted, visible
 
@@ -131,6 +131,8 @@ def _check_output(args: argparse.Namespace) -> None:
     if args.output not in (None, "-"):
         extension_of(args.output, EXTENSIONS)
         given = "/dev/stdin" if args.file == "-" else args.file
+        from mdbkit.io.saved.atomic import check_paths
+
         check_paths({"-o": args.output}, [("the input", given)])
 
 

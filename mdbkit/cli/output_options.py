@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 import argparse
-import os
 import sys
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable
 from functools import partial
 from importlib.util import find_spec
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from mdbkit.core.errors import ConfigError, InputError
 
@@ -41,6 +40,7 @@ def add_output_options(parser: argparse.ArgumentParser, drawn: str = "the best b
 
 def check_outputs(args: argparse.Namespace, config: Config) -> None:
     """Refuse, before any search, an output that could not be written or would destroy a file."""
+    from mdbkit.io.saved.atomic import check_paths
     from mdbkit.io.saved.results import extension_of
 
     paths = {key: path for key in _FILES if (path := getattr(args, key, None)) is not None}
@@ -51,19 +51,6 @@ def check_outputs(args: argparse.Namespace, config: Config) -> None:
     kept = [("the input", config.input.path), ("the checkpoint", config.run.checkpoint)]
     kept.append(("the --config file", getattr(args, "config", None)))
     check_paths({_flag(key): path for key, path in paths.items()}, kept)
-
-
-def check_paths(outputs: Mapping[str, str], kept: Iterable[tuple[str, Any]]) -> None:
-    """Each flag's path must be writable, and be neither a kept file nor another flag's."""
-    from mdbkit.io.saved.atomic import check_writable
-
-    taken = [(role, path) for role, path in kept if path is not None]
-    for flag, path in outputs.items():
-        check_writable(path)
-        for role, other in taken:
-            if _same_file(path, other):
-                raise InputError(f"{flag} {path} would overwrite {role}. Choose another name.")
-        taken.append((f"the file of {flag}", path))
 
 
 def write_outputs(args: argparse.Namespace, result: Result) -> None:
@@ -110,11 +97,3 @@ def write_all(steps: Iterable[Callable[[], None]]) -> None:
 
 def _flag(key: str) -> str:
     return f"--{key.replace('_', '-')}"
-
-
-def _same_file(first: Any, second: Any) -> bool:
-    first, second = (os.path.realpath(os.path.expanduser(path)) for path in (first, second))
-    try:
-        return os.path.samefile(first, second)
-    except OSError:
-        return bool(first == second)

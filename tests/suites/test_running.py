@@ -187,3 +187,8 @@ def tabled(node):
         Path("tabled.py").write_text(source.format(value))
         counts.append(len(reused(plugins=["tabled.py"], k=1)))
     assert counts == [0, 2, 1]
+
+
+def test_the_table_has_the_effort_of_the_search():
+    (row,) = run_suite("suite.toml", k=1, pipelines=["mdbp"]).table()
+    assert row["effort"] == mdbkit.solve(GRAPH, 1, preset="mdbp", threads=1).stats["effort"] > 0

@@ -31,6 +31,8 @@ class Stats(TypedDict):
     solve_seconds: float
     nodes: int
     plugins: dict[str, PluginStats]
+    effort: NotRequired[int]
+    """The nominal nanoseconds of this call's search, without the work on the side."""
     history: NotRequired[list[tuple[float, int, int]]]
     """Seconds, the best block's edges and the upper bound, at moments when they changed."""
     remaining_seconds: NotRequired[float]

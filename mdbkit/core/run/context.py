@@ -43,7 +43,7 @@ class Context:
         self.ledger = Ledger(graph, problem, self._note_block, limits.gap or 0)
         self.stop_cell = np.zeros(1, np.int64)
         self.stop_reason: StopReason | None = None
-        self.nodes = 0
+        self.nodes = self.effort = 0
         self.plugin_stats = self._no_stats()
         self.reducing = threading.Lock()
         """Held while a graph reduction or a table runs, so that none need be thread-safe."""
@@ -138,6 +138,7 @@ class Context:
 
     def account(self, outcome: Outcome) -> None:
         self.nodes += outcome.nodes
+        self.effort += outcome.effort
         if outcome.counters:  # A job that was lost has none.
             for rule, counters in zip(self.pipeline.rules, outcome.counters, strict=True):
                 self.count(rule.plugin, *counters)

@@ -57,6 +57,7 @@ def without(graph: Graph, block: Sides) -> Graph:
 def _add(total: Stats, more: Stats) -> None:
     total["solve_seconds"] += more["solve_seconds"]
     total["nodes"] += more["nodes"]
+    total["effort"] = total.get("effort", 0) + more.get("effort", 0)
     for name, counters in more["plugins"].items():
         for key in ("calls", "pruned", "removed"):
             total["plugins"][name][key] += counters[key]

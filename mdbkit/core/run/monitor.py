@@ -164,6 +164,7 @@ class Monitor:
         seconds, bound = self._seconds(), edges if proved else max(edges, bound)
         history = [*self._history.points, (round(seconds, 4), edges, bound)]
         stats = Stats(solve_seconds=seconds, nodes=context.nodes, plugins=plugins, history=history)
+        stats["effort"] = int(context.effort)
         if not proved and (remaining := self._driver.remaining_seconds()):
             stats["remaining_seconds"] = remaining
         if context.profile.is_on:
