@@ -16,7 +16,7 @@ from pathlib import Path
 
 import mdbkit
 from benchmarks.command import count, existing_file, exit_code, parser_for
-from mdbkit import Result
+from mdbkit import Block, Result
 from mdbkit.core.errors import MdbkitError
 from mdbkit.suites.suite import plan_suite
 from mdbkit.verify import Verdict, verify_result
@@ -25,8 +25,6 @@ from mdbkit.verify.cases.witnesses import grown
 _CLAIMS = {"true result": "proved", "lesser block": "false", "low bound": "false"}
 """Each with its right verdict."""
 _TIME_LIMIT = 60
-_RIVAL_SECONDS = 0.3
-"""For each search for lesser blocks, which need no proof."""
 
 
 def main(arguments: list[str] | None = None) -> int:
@@ -84,11 +82,13 @@ def _false_results(result: Result) -> tuple[Result, Result]:
     problem = config.problem.resolve(graph)
     if result.best is None:
         return _false_results(mdbkit.solve(graph, config=config, theta=min(problem.min_size) - 1))
-    lesser = []
-    # Ties can fill a top list. Blocks that are held to a minimum size grow into other ones.
-    left, right = problem.min_size
-    for rival in ({"top": 20}, {"max_left": left}, {"max_right": right}):
-        found = mdbkit.solve(graph, config=config, time_limit=_RIVAL_SECONDS, **rival)
+    lesser: list[Block] = []
+    # Ties can fill a top list, and then the other problems give blocks to grow.
+    smallest = dict(zip(("max_left", "max_right"), problem.min_size, strict=True))
+    for rival in ({"top": 8}, {"top": 2, "disjoint": True}, {"top": 50, **smallest}):
+        if lesser:
+            break
+        found = mdbkit.solve(graph, config=config, **rival)
         blocks = [grown(graph, block.ids, problem) for block in found.blocks]
         lesser += [block for block in blocks if block.edges < result.edges]
     best = sorted(lesser, key=lambda block: block.edges)[-1:]

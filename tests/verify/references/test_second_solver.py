@@ -85,6 +85,13 @@ def test_seeded_cases_with_sides_beyond_a_word():
         assert_optimum(case, brute_force(case.graph, case.problem))
 
 
+def test_a_root_that_outlasts_its_first_nodes_is_searched_again(monkeypatch):
+    monkeypatch.setattr(run, "_GLANCE", 1)
+    monkeypatch.setattr(run, "_FIRST_ROOM", 1)
+    for number, case in enumerate(random_cases(60, seed=32, wide=False, **EVERY_KIND)):
+        assert_finds_the_one_left_out(case, number)
+
+
 def test_the_largest_k():
     case = Case(generate.uniform(9, 260, density=0.1), Problem(2000, (1, 1)))
     assert_optimum(case, brute_force(case.graph, case.problem))
@@ -111,7 +118,6 @@ def test_a_stopped_search_goes_on_where_it_was_and_threads_lose_nothing():
         with suppress(KeyboardInterrupt):
             search.run(2, stop_once_begun)
         assert (search.run(2, lambda: None) is None) == (least > edges)
-    assert search.share_done == 1
 
 
 SCRIPT = """

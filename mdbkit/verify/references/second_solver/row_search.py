@@ -85,17 +85,17 @@ def _compiled(function: Callable[..., Any]) -> Any:
 
 @_compiled
 def row_sets(
-    start: Start, row: int, limits: Limits, room: int, stop: Numbers, zeros: Small
+    start: Start, row: int, limits: Limits, room: int, nodes: int, stop: Numbers, zeros: Small
 ) -> tuple[list[Numbers], int]:
     """The sets listed below the child of `start` that chooses `row`, and the nodes visited.
 
-    The search ends early once it has `room` sets, or when another thread sets `stop[0]`.
+    The search ends early at `room` sets, at `nodes` nodes, or when another thread sets `stop[0]`.
     `zeros` is working memory, with a zero for each row, and gets its zeros back.
     """
     node = _root(start, row, limits, zeros)
     found, visited = [node.chosen][:0], 0  # The slices give Numba the types of the empty lists.
     stack = [(node, visited, start.has_full_row)][:0]
-    while len(found) < room and not stop[0]:
+    while len(found) < room and visited < nodes and not stop[0]:
         visited += 1
         node, counts = _counted(node, limits)
         if _may_be_target(node, counts, limits):

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import sys
 import threading
 from collections.abc import Callable, Iterator
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,6 +19,8 @@ from mdbkit.verify.references.second_solver.parts import Part, parts
 from mdbkit.verify.references.second_solver.row_search import MATRIX_MB, Numbers, Small, row_sets
 
 _POLL_SECONDS = 0.05
+_GLANCE = 100
+"""Every root first gets so many nodes, so that a hard one does not hide an easy answer."""
 _FIRST_ROOM = 16
 """A root lists so many sets of rows at first. If all are refused, it lists eight times as many."""
 
@@ -26,30 +30,36 @@ class Search:
 
     def __init__(self, question: Question) -> None:
         self.nodes, self._question = 0, question
-        self._parts: list[tuple[Part, NDArray[np.bool_]]] | None = None
-        """Each part, and for each of its roots whether all its sets of rows are refused."""
+        self._parts: list[tuple[Part, NDArray[np.bool_]]] = []
+        """Each part, and which of its roots are open: not searched to the end."""
+        self._passes: list[int] | None = None
+        """The nodes that a root gets in each pass that is left; None until the parts are made."""
+        self._open_before = 0
         self._answer: tuple[Numbers, Numbers] | None = None
 
     @property
     def share_done(self) -> float:
-        """The share of the roots that are finished."""
-        flags = [done for _, done in self._parts or ()]
-        return sum(int(done.sum()) for done in flags) / max(1, sum(map(len, flags)))
+        """The share of the present pass's roots that are finished."""
+        return max(0, 1 - self._open_roots() / self._open_before) if self._open_before else 0
 
     def run(self, threads: int, watch: Callable[[], object]) -> tuple[Numbers, Numbers] | None:
         """The left and the right ids of an answer, or None once it is proved that there is none.
 
         This thread only calls `watch` now and then. An exception from that, or Ctrl-C, stops the
-        search at once, and the next call goes on with the roots that are not finished.
+        search at once, and the next call goes on with the roots that are open.
         """
         stop = np.zeros(1, np.int64)
         try:
-            if self._parts is None:
-                _on_threads(1, lambda: self._plan(stop), watch)
-            assert self._parts is not None
-            # The threads share these iterators. The roots of highest degree come first.
-            queues = [iter(np.flatnonzero(~done)[::-1].tolist()) for _, done in self._parts]
-            _on_threads(threads, lambda: self._work(queues, stop), watch)
+            if self._passes is None:
+                planned: list[Part] = []
+                _on_threads(1, lambda: planned.extend(self._plan(stop)), watch)
+                self._parts = [(part, np.ones(len(part.roots), bool)) for part in planned]
+                self._passes, self._open_before = [_GLANCE, sys.maxsize], self._open_roots()
+            while self._answer is None and self._open_roots():
+                # The threads share these iterators. The roots of highest degree come first.
+                queues = [iter(np.flatnonzero(flags)[::-1].tolist()) for _, flags in self._parts]
+                _on_threads(threads, partial(self._work, queues, self._passes[0], stop), watch)
+                self._passes, self._open_before = self._passes[1:], self._open_roots()
         except MemoryError:
             raise TooLargeError(
                 f"The graph is too large for the second solver, which takes up to {MATRIX_MB:,} MB "
@@ -57,44 +67,44 @@ class Search:
             ) from None
         finally:
             stop[0] = 1
-        assert self._answer is not None or all(done.all() for _, done in self._parts)
         return self._answer
 
-    def _plan(self, stop: Numbers) -> None:
+    def _open_roots(self) -> int:
+        return sum(int(is_open.sum()) for _, is_open in self._parts)
+
+    def _plan(self, stop: Numbers) -> Iterator[Part]:
         for side, required in enumerate(self._question.problem.required):
             self._try(side, np.array(required, np.int64), stop)
-        planned = [(part, np.zeros(len(part.roots), bool)) for part in parts(self._question)]
-        if not stop[0]:
-            self._parts = planned
+        return parts(self._question)
 
-    def _work(self, queues: list[Iterator[int]], stop: Numbers) -> None:
-        for (part, done), queue in zip(self._parts or (), queues, strict=True):
+    def _work(self, queues: list[Iterator[int]], nodes: int, stop: Numbers) -> None:
+        for (part, is_open), queue in zip(self._parts, queues, strict=True):
             zeros = np.zeros(len(part.ids), np.int32)
             for place in queue:
-                if self._answer is None:
-                    self._search_root(part, int(part.roots[place]), stop, zeros)
-                if self._answer is not None or stop[0]:
-                    stop[0] = 1
+                is_finished = self._search(part, int(part.roots[place]), nodes, stop, zeros)
+                if stop[0]:
                     return
-                done[place] = True
+                if is_finished:
+                    is_open[place] = False
 
-    def _search_root(self, part: Part, row: int, stop: Numbers, zeros: Small) -> None:
+    def _search(self, part: Part, row: int, nodes: int, stop: Numbers, zeros: Small) -> bool:
+        """Whether the root's search ended within `nodes`. It means nothing once `stop` is set."""
         tried, room = 0, _FIRST_ROOM
-        while True:
-            sets, nodes = row_sets(part.start, row, part.limits, room, stop, zeros)
-            self.nodes += nodes
+        while not stop[0]:
+            sets, visited = row_sets(part.start, row, part.limits, room, nodes, stop, zeros)
+            self.nodes += visited
             for rows in sets[tried:]:
-                if stop[0] or self._try(part.side, part.ids[rows], stop):
-                    return
+                if not stop[0]:
+                    self._try(part.side, part.ids[rows], stop)
             if len(sets) < room:
-                return
+                return bool(visited < nodes)
             tried, room = room, 8 * room
+        return False
 
-    def _try(self, side: int, rows: Numbers, stop: Numbers) -> bool:
-        columns = best_columns(self._question, side, rows, stop)
-        if columns is not None:
+    def _try(self, side: int, rows: Numbers, stop: Numbers) -> None:
+        if (columns := best_columns(self._question, side, rows, stop)) is not None:
             self._answer = (rows, columns) if side == LEFT else (columns, rows)
-        return columns is not None
+            stop[0] = 1
 
 
 def compile_now(watch: Callable[[], object]) -> None:
