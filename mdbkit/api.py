@@ -18,15 +18,15 @@ from mdbkit.core.problem import Problem
 from mdbkit.core.results.frontier import Frontier
 from mdbkit.core.results.progress import Progress
 from mdbkit.core.results.result import Result
-from mdbkit.core.run.agenda import Sides
 from mdbkit.core.run.context import Context
-from mdbkit.core.run.disjoint import solve_disjoint
-from mdbkit.core.run.driver import Driver
-from mdbkit.core.run.executor import Executor
-from mdbkit.core.run.monitor import Monitor
-from mdbkit.core.run.threads import ThreadExecutor
-from mdbkit.core.run.trimming import Trimmed
-from mdbkit.core.run.warm import Labelled, usable_blocks
+from mdbkit.core.run.execution.executor import Executor
+from mdbkit.core.run.execution.threads import ThreadExecutor
+from mdbkit.core.run.lifecycle.disjoint import solve_disjoint
+from mdbkit.core.run.lifecycle.driver import Driver
+from mdbkit.core.run.lifecycle.monitor import Monitor
+from mdbkit.core.run.lifecycle.trimming import Trimmed
+from mdbkit.core.run.lifecycle.warm import Labelled, usable_blocks
+from mdbkit.core.run.record.snapshot import Sides
 from mdbkit.io.arguments import as_config, load_graph, plugin_list
 
 _NOT_FOR_FRONTIER = ("top", "disjoint", "target", "gap", "checkpoint", "warm_start", "grid")

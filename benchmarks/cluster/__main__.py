@@ -131,8 +131,8 @@ def estimate(
     for cores in sizes:
         context = Context(single.graph, problem, pipeline, single.config.limits)
         cluster = SimulatedCluster(context, cores, costs)
-        if not cluster.run() or max(0, context.ledger.edges) != single.edges:
-            sys.exit(f"{cores} cores found {context.ledger.edges} edges, and one {single.edges}.")
+        if not cluster.run() or max(0, context.pool.edges) != single.edges:
+            sys.exit(f"{cores} cores found {context.pool.edges} edges, and one {single.edges}.")
         print(
             f"  {cores:>3} cores: {cluster.now:.2f} s, {alone / cluster.now:.1f}x, "
             f"efficiency {alone / cluster.now / cores:.0%}; {context.nodes:,} nodes, "

@@ -19,12 +19,12 @@ from queue import Empty, SimpleQueue
 import numpy as np
 
 from mdbkit.cluster import worker_side
-from mdbkit.cluster.courier import Errand
 from mdbkit.cluster.executor import ClusterExecutor
 from mdbkit.cluster.payload import pack
+from mdbkit.cluster.transport import Submission
 from mdbkit.core.run.context import Context
-from mdbkit.core.run.driver import Driver
-from mdbkit.core.run.executor import Event
+from mdbkit.core.run.execution.executor import Event
+from mdbkit.core.run.lifecycle.driver import Driver
 
 _RUN = "simulated"
 
@@ -59,19 +59,19 @@ class Timed:
 
 
 class SimulatedCluster:
-    """Stands in for the courier, for its roster, and for the executor's queue of events."""
+    """Stands in for the transport, for its workers, and for the executor's queue of events."""
 
     hopeless = None
 
     def __init__(self, context: Context, cores: int, costs: DaskCosts) -> None:
-        self.roster, self.open_effort = self, 0.0
+        self.workers, self.open_effort = self, 0.0
         self.now = self.dask_seconds = self.driver_seconds = 0.0
-        self._placed: dict[Errand, Timed] = {}
+        self._placed: dict[Submission, Timed] = {}
         self._context, self._costs = context, costs
-        self._parcel = pack(context.graph, context.problem, context.pipeline)
+        self._payload = pack(context.graph, context.problem, context.pipeline)
         self._queues: list[list[Timed]] = [[] for _ in range(cores)]
-        self._unsent: list[Errand] = []
-        self._replies: list[tuple[float, int, Errand, bytes]] = []
+        self._unsent: list[Submission] = []
+        self._replies: list[tuple[float, int, Submission, bytes]] = []
         self._events: SimpleQueue[Event] = SimpleQueue()
         self._numbers = itertools.count()
 
@@ -101,15 +101,15 @@ class SimulatedCluster:
     def is_lost(self) -> bool:
         return False
 
-    def send(self, errand: Errand) -> None:
-        self._unsent.append(errand)
+    def send(self, submission: Submission) -> None:
+        self._unsent.append(submission)
 
-    def cancel(self, errand: Errand) -> None:
+    def cancel(self, submission: Submission) -> None:
         """Its worker gives it up on hearing of that. The executor ignores the reply."""
-        if errand in self._unsent:
-            self._unsent.remove(errand)
+        if submission in self._unsent:
+            self._unsent.remove(submission)
         else:
-            job = self._placed[errand]
+            job = self._placed[submission]
             job.seconds = min(job.seconds, max(0, self.now + self._costs.round_trip - job.start))
 
     def put(self, event: Event) -> None:
@@ -127,34 +127,34 @@ class SimulatedCluster:
         while self._events.empty():
             if not self._replies or self._replies[0][0] > self.now:
                 raise Empty
-            _, _, errand, reply = heapq.heappop(self._replies)
-            errand.done(pickle.loads(reply))
+            _, _, submission, reply = heapq.heappop(self._replies)
+            submission.done(pickle.loads(reply))
         return self._events.get()
 
     def _send_batch(self) -> None:
-        messages = [(errand, pickle.dumps(errand.order)) for errand in self._unsent]
+        messages = [(submission, pickle.dumps(submission.order)) for submission in self._unsent]
         self._unsent.clear()
         with self._off_the_clock():
             handling = self._costs.of_batch(len(messages))
             self.now += handling
             self.dask_seconds += handling
-            for errand, message in messages:
-                self._work(errand, message)
+            for submission, message in messages:
+                self._work(submission, message)
 
-    def _work(self, errand: Errand, message: bytes) -> None:
+    def _work(self, submission: Submission, message: bytes) -> None:
         """Like Dask, choose the worker with the fewest tasks, not knowing how long they take."""
         for queue in self._queues:
             queue[:] = [job for job in queue if job.end > self.now]
         core = min(range(self.threads()), key=lambda core: len(self._queues[core]))
-        worker_side.load(_RUN, str(core), self._parcel, 1)
+        worker_side.load(_RUN, str(core), self._payload, 1)
         started = time.thread_time()
         reply = worker_side.work(_RUN, str(core), message)
         seconds = (time.thread_time() - started) / (1 - self._costs.upkeep)
         way = self._costs.round_trip / 2
         start = max([self.now + way, *(job.end for job in self._queues[core])])
-        self._placed[errand] = job = Timed(errand.order, start, seconds)
+        self._placed[submission] = job = Timed(submission.order, start, seconds)
         self._queues[core].append(job)
-        heapq.heappush(self._replies, (job.end + way, next(self._numbers), errand, reply))
+        heapq.heappush(self._replies, (job.end + way, next(self._numbers), submission, reply))
 
     def _charge_the_driver(self) -> None:
         last, self._mark = self._mark, time.thread_time()

@@ -9,15 +9,15 @@ from contextlib import contextmanager, suppress
 from functools import partial
 from typing import Any
 
-from mdbkit.cluster.courier import Courier
 from mdbkit.cluster.executor import ClusterExecutor
 from mdbkit.cluster.payload import pack
+from mdbkit.cluster.transport import Transport
 from mdbkit.core.errors import ConfigError
 from mdbkit.core.framework.pipeline import Pipeline
 from mdbkit.core.graph import Graph
 from mdbkit.core.problem import Problem
-from mdbkit.core.run.agenda import Sides
 from mdbkit.core.run.context import Context
+from mdbkit.core.run.record.snapshot import Sides
 
 log = logging.getLogger("mdbkit")
 _DASK_LOG = logging.getLogger("distributed.client")
@@ -41,13 +41,13 @@ def open_cluster(
         ) from None
     if not isinstance(remote, str | Client):
         raise ConfigError(f"client must be a distributed.Client, not {type(remote).__name__}.")
-    parcel = pack(graph, problem, pipeline, input_ids)
+    payload = pack(graph, problem, pipeline, input_ids)
     client = _connect(Client, remote) if isinstance(remote, str) else remote
     if client.asynchronous:
         raise ConfigError("solve blocks, so it needs a client made with asynchronous=False.")
     if client.status != "running":
         raise ConfigError(f"The Dask client is not connected: its status is '{client.status}'.")
-    courier = Courier(client, parcel)
+    transport = Transport(client, payload)
 
     def is_connected(_record: logging.LogRecord) -> bool:
         return bool(client.status == "running")
@@ -57,14 +57,14 @@ def open_cluster(
 
     def leave() -> None:
         with suppress(Exception):
-            courier.close()
+            transport.close()
         if client is not remote:
             with suppress(Exception):
                 client.close()
             _DASK_LOG.removeFilter(is_connected)
 
     try:
-        yield partial(ClusterExecutor, courier)
+        yield partial(ClusterExecutor, transport)
     finally:
         leaving = threading.Thread(target=leave, name="mdbkit", daemon=True)
         with suppress(KeyboardInterrupt):

@@ -7,14 +7,14 @@ from collections import Counter
 from dataclasses import replace
 from queue import SimpleQueue
 
-from mdbkit.cluster.courier import Courier, Errand
+from mdbkit.cluster.transport import Submission, Transport
 from mdbkit.cluster.worker_side import Order, Place, Reply
 from mdbkit.core.errors import PluginLoadError
 from mdbkit.core.results.profile import SEARCH
-from mdbkit.core.run.agenda import Sides
 from mdbkit.core.run.context import Context
-from mdbkit.core.run.executor import Event, Failed, Finished
-from mdbkit.core.run.jobs import ImproveJob, Job, RoundSearch, SampleJob, SearchJob
+from mdbkit.core.run.execution.executor import Event, Failed, Finished
+from mdbkit.core.run.execution.jobs import ImproveJob, Job, RoundSearch, SampleJob, SearchJob
+from mdbkit.core.run.record.snapshot import Sides
 from mdbkit.core.search.searcher import RETURN, Outcome
 from mdbkit.core.search.units import Unit
 
@@ -30,38 +30,38 @@ _ROUND_TRIP = 10_000_000
 class ClusterExecutor:
     is_remote = True
 
-    def __init__(self, courier: Courier, context: Context, removed: list[Sides]) -> None:
+    def __init__(self, transport: Transport, context: Context, removed: list[Sides]) -> None:
         """`context.graph` is the graph that the workers have, less the `removed` blocks."""
         self.events: SimpleQueue[Event] = SimpleQueue()
-        self._courier, self._context, self._removed = courier, context, removed
-        self._errands: dict[Job, Errand] = {}
+        self._transport, self._context, self._removed = transport, context, removed
+        self._submissions: dict[Job, Submission] = {}
         self._losses: Counter[Unit] = Counter()
 
     def slots(self) -> int:
-        roster = self._courier.roster
-        if why := "The scheduler is lost." if self._courier.is_lost() else roster.hopeless:
+        workers = self._transport.workers
+        if why := "The scheduler is lost." if self._transport.is_lost() else workers.hopeless:
             self._give_up(why)
             return 0
-        if reason := roster.refusal():
+        if reason := workers.refusal():
             raise PluginLoadError(f"No worker of the cluster can take part. {reason}")
-        return roster.threads()
+        return workers.threads()
 
     def cores(self) -> int:
-        return max(1, self._courier.roster.threads())
+        return max(1, self._transport.workers.threads())
 
     def submit(self, job: Job) -> None:
-        errand = Errand(self._order(job), lambda reply: self._settle(job, reply))
-        self._errands[job] = errand
-        self._courier.send(errand)
+        submission = Submission(self._order(job), lambda reply: self._settle(job, reply))
+        self._submissions[job] = submission
+        self._transport.send(submission)
 
     def request(self, job: Job, request: int) -> None:
         """A job is short, so rather than wait for it, take it back as it was sent."""
-        if request >= RETURN and (errand := self._errands.get(job)):
-            self._courier.cancel(errand)
+        if request >= RETURN and (submission := self._submissions.get(job)):
+            self._transport.cancel(submission)
             self._settle(job, Reply())
 
     def expect(self, effort: float) -> None:
-        self._courier.open_effort = effort
+        self._transport.open_effort = effort
 
     def running_nodes(self) -> int:
         """A job's nodes count when it comes back."""
@@ -69,7 +69,7 @@ class ClusterExecutor:
 
     def close(self) -> None:
         """The workers outlive a search, which may be one of several for disjoint blocks."""
-        for job in list(self._errands):
+        for job in list(self._submissions):
             self.request(job, RETURN)
 
     def _order(self, job: Job) -> Order:
@@ -77,7 +77,7 @@ class ClusterExecutor:
         order = Order(self._removed, context.limits.matrix_mb, context.threshold, job.quota)
         order = replace(order, profile=context.profile.is_on)
         if isinstance(job, ImproveJob):
-            known = [block.ids for block in context.ledger.blocks(_MOST_KNOWN)]
+            known = [block.ids for block in context.pool.blocks(_MOST_KNOWN)]
             return replace(order, improver=job.index, known=known)
         order = replace(order, place=_place(job.search) if job.search else None, units=job.units)
         if isinstance(job, SampleJob):
@@ -90,10 +90,10 @@ class ClusterExecutor:
             self._context.stop("cluster_lost")
 
     def _settle(self, job: Job, reply: Reply | None) -> None:
-        errand = self._errands.pop(job, None)
-        if errand is None:
+        submission = self._submissions.pop(job, None)
+        if submission is None:
             return
-        units = errand.order.units
+        units = submission.order.units
         if reply is None:
             reply = Reply()
             self._losses.update(units)

@@ -18,8 +18,8 @@ from mdbkit.core.framework.registry import installed
 from mdbkit.core.graph import Graph
 from mdbkit.core.native.kernel import Kernel, helper
 from mdbkit.core.problem import Problem
-from mdbkit.core.run.agenda import Sides
-from mdbkit.core.run.identity import ENGINE_REVISION, Mark, describe, mark
+from mdbkit.core.run.record.identity import ENGINE_REVISION, Mark, describe, mark
+from mdbkit.core.run.record.snapshot import Sides
 from mdbkit.core.version import __version__
 
 RELEASE = f"{__version__} (engine {ENGINE_REVISION})"
@@ -52,11 +52,11 @@ def pack(
     return RELEASE, pickle.dumps((bare, problem, shipped, input_ids))
 
 
-def unpack(parcel: tuple[str, bytes]) -> tuple[Graph, Problem, Pipeline, Sides | None]:
+def unpack(payload: tuple[str, bytes]) -> tuple[Graph, Problem, Pipeline, Sides | None]:
     """Raises PluginLoadError, saying what is amiss, unless this process would search alike."""
-    if parcel[0] != RELEASE:
-        raise PluginLoadError(f"it has mdbkit {RELEASE}, and the run has {parcel[0]}")
-    graph, problem, shipped, input_ids = pickle.loads(parcel[1])
+    if payload[0] != RELEASE:
+        raise PluginLoadError(f"it has mdbkit {RELEASE}, and the run has {payload[0]}")
+    graph, problem, shipped, input_ids = pickle.loads(payload[1])
     uses = [_installed(item) if item.code is None else _rebuilt(item) for item in shipped]
     return graph, problem, Pipeline(tuple(uses), PipelineConfig.parse({})), input_ids
 

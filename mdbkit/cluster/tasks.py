@@ -8,7 +8,7 @@ from types import SimpleNamespace
 
 
 def _portable() -> SimpleNamespace:
-    def load(run: str, parcel: tuple[str, bytes], threads: int) -> str | None:
+    def load(run: str, payload: tuple[str, bytes], threads: int) -> str | None:
         from distributed import get_worker
 
         try:
@@ -17,7 +17,7 @@ def _portable() -> SimpleNamespace:
             own_load = worker_side.load
         except (AttributeError, ImportError, SyntaxError) as error:
             return f"it cannot import this version of mdbkit ({error})"
-        return own_load(run, get_worker().address, parcel, threads)
+        return own_load(run, get_worker().address, payload, threads)
 
     def work(run: str, message: bytes) -> bytes:
         from distributed import get_worker

@@ -21,12 +21,12 @@ from mdbkit.core.errors import MdbkitError, PluginError
 from mdbkit.core.framework.windows import Round
 from mdbkit.core.native.pointers import Words
 from mdbkit.core.problem import Problem
-from mdbkit.core.run.agenda import Sides
 from mdbkit.core.run.context import Context
-from mdbkit.core.run.disjoint import without
-from mdbkit.core.run.jobs import RoundSearch, SampleJob
+from mdbkit.core.run.execution.jobs import RoundSearch, SampleJob
+from mdbkit.core.run.execution.runner import Runner, new_signal
+from mdbkit.core.run.lifecycle.disjoint import without
 from mdbkit.core.run.prepare import prepare_round
-from mdbkit.core.run.runner import Runner, new_signal
+from mdbkit.core.run.record.snapshot import Sides
 from mdbkit.core.search.round_graph import RoundGraph
 from mdbkit.core.search.searcher import ABANDON, RETURN, Outcome
 from mdbkit.core.search.units import Unit
@@ -87,10 +87,10 @@ class Reply:
     """A fault that ends the run."""
 
 
-def load(run: str, worker: str, parcel: tuple[str, bytes], threads: int) -> str | None:
+def load(run: str, worker: str, payload: tuple[str, bytes], threads: int) -> str | None:
     """Unpack and compile. Returns why this worker cannot take part, if it cannot."""
     key = f"{run} {worker}"
-    return RUNS.setdefault(key, LoadedRun(key, threads)).load(parcel)
+    return RUNS.setdefault(key, LoadedRun(key, threads)).load(payload)
 
 
 def work(
@@ -143,18 +143,18 @@ def _carry_out(
         job = SampleJob(order.sample, order.threshold, order.quota, search, order.units)
         return runner.sample(job, signal), []
     if search:
-        ledger = search.context.ledger
+        pool = search.context.pool
         outcome = runner.search(search, order.units, order.quota, signal, lambda _: None)
         if outcome.leftover:
             quota = min(max(order.quota // 12, _LEAST_SIZING), _MOST_SIZING, 2 * order.quota)
             outcome.leftover = runner.sized(search, outcome.leftover, quota, signal)
     else:
-        ledger = runner.context.ledger
+        pool = runner.context.pool
         for block in order.known:
-            ledger.offer(*block)
-        ledger.raise_threshold(order.threshold)
+            pool.offer(*block)
+        pool.raise_threshold(order.threshold)
         outcome = runner.improve(order.improver, order.quota, signal)
-    return outcome, [block.ids for block in ledger.blocks() if block.edges > order.threshold]
+    return outcome, [block.ids for block in pool.blocks() if block.edges > order.threshold]
 
 
 class _OtherGraph(Exception):
@@ -172,11 +172,11 @@ class LoadedRun:
         self._removed = 0
         self._rounds: dict[Place, RoundGraph] = {}
 
-    def load(self, parcel: tuple[str, bytes]) -> str | None:
+    def load(self, payload: tuple[str, bytes]) -> str | None:
         with self._lock:
             if not self.is_ready:
                 try:
-                    self._graph, self._problem, self._pipeline, self._input_ids = unpack(parcel)
+                    self._graph, self._problem, self._pipeline, self._input_ids = unpack(payload)
                     self._pipeline.load()
                 except MdbkitError as error:
                     forget(self._key)
@@ -215,7 +215,7 @@ class LoadedRun:
         return self._runner
 
     def _search_for(self, context: Context, place: Place, threshold: int) -> RoundSearch:
-        """With a ledger of its own, since no other job's blocks are sure to reach the driver."""
+        """With a pool of its own, since no other job's blocks are sure to reach the driver."""
         own = context.variant(place.problem, threshold)
         graph = self._rounds.pop(place, None)
         if graph is None:

@@ -16,7 +16,7 @@ from mdbkit.core.results.block import Block
 from mdbkit.core.results.display import STOPS
 from mdbkit.core.results.progress import percent, relative_gap
 from mdbkit.core.results.result import Result
-from mdbkit.core.run.agenda import Sides
+from mdbkit.core.run.record.snapshot import Sides
 from mdbkit.core.text import counted
 from mdbkit.missing.table_graph import TableGraph
 

@@ -123,8 +123,8 @@ def test_workers_give_up_the_jobs_of_a_run_that_has_stopped(two, monkeypatch):
     def searching():
         return [is_searching(two.own, name) for name in two.workers]
 
-    monkeypatch.setattr("mdbkit.core.run.jobs._GLANCE", 10**15)
-    monkeypatch.setattr("mdbkit.core.run.quotas.for_workers", lambda *_: 10**15)
+    monkeypatch.setattr("mdbkit.core.run.execution.jobs._GLANCE", 10**15)
+    monkeypatch.setattr("mdbkit.core.run.execution.quotas.for_workers", lambda *_: 10**15)
     before = max(two.own.run(set_overdue, 10 * PATIENCE).values())
     try:
         stop = stop_once(lambda _: any(searching()))

@@ -20,7 +20,7 @@ def simulated(graph, problem, cores, scale):
     context = Context(graph, problem, pipeline, config.updated(threads=1).limits)
     cluster = SimulatedCluster(context, cores, COSTS)
     assert cluster.run()
-    return cluster, context.ledger.edges
+    return cluster, context.pool.edges
 
 
 def test_the_cost_of_a_batch_lies_between_those_measured():

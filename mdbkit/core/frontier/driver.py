@@ -15,12 +15,12 @@ from mdbkit.core.results.answer import Status
 from mdbkit.core.results.block import Block
 from mdbkit.core.results.frontier import Frontier
 from mdbkit.core.results.result import Result
-from mdbkit.core.run.agenda import Sides
 from mdbkit.core.run.context import Context, Stopped
-from mdbkit.core.run.dispatch import Dispatcher
-from mdbkit.core.run.executor import Executor
-from mdbkit.core.run.inquiry import Inquiry
-from mdbkit.core.run.jobs import SearchJob
+from mdbkit.core.run.execution.dispatch import Dispatcher
+from mdbkit.core.run.execution.executor import Executor
+from mdbkit.core.run.execution.jobs import SearchJob
+from mdbkit.core.run.record.snapshot import Sides
+from mdbkit.core.run.sharing.question_search import QuestionSearch
 from mdbkit.core.search.searcher import ABANDON, Outcome
 
 Ask = tuple[Shape, int]
@@ -39,7 +39,7 @@ class FrontierDriver:
         self.staircase = Staircase(context.whole)
         self.complete = False
         self.on_step: Callable[[], object] = lambda: None
-        self._inquiries: dict[Ask, Inquiry] = {}
+        self._searches: dict[Ask, QuestionSearch] = {}
         self._densest: set[Ask] = set()
 
     def open_bound(self) -> int:
@@ -87,9 +87,9 @@ class FrontierDriver:
         )
 
     def _open_asks(self) -> list[Ask]:
-        for ask, inquiry in list(self._inquiries.items()):
-            if finding := inquiry.finding():
-                del self._inquiries[ask]
+        for ask, asked in list(self._searches.items()):
+            if finding := asked.finding():
+                del self._searches[ask]
                 if finding.block:
                     self._add(finding.block)
                 elif ask[1] < 0:
@@ -101,8 +101,8 @@ class FrontierDriver:
         hard = [shape for shape, edges in corners if self._effort((shape, edges)) > limit]
         asks = [*corners, *(ask for shape in hard for ask in self._outposts(shape)[:1])]
         asks = asks or self._denser()[:1]
-        for ask in self._inquiries.keys() - set(asks):
-            if search := self._inquiries.pop(ask).search:
+        for ask in self._searches.keys() - set(asks):
+            if search := self._searches.pop(ask).search:
                 search.is_dropped = True
         return sorted(set(asks), key=lambda ask: (self._effort(ask), min(ask[0]), ask))
 
@@ -118,21 +118,21 @@ class FrontierDriver:
         return [ask for ask in asks if ask not in self._densest]
 
     def _effort(self, ask: Ask) -> int:
-        inquiry = self._inquiries.get(ask)
-        return inquiry.search.effort if inquiry and inquiry.search else 0
+        asked = self._searches.get(ask)
+        return asked.search.effort if asked and asked.search else 0
 
     def _deal(self, asks: list[Ask], dispatcher: Dispatcher) -> bool:
         """False if a question was settled with no search, which may change the others."""
         for ask in asks:
             if (free := dispatcher.free()) <= 0:
                 break
-            if ask not in self._inquiries:
+            if ask not in self._searches:
                 shape, edges = ask
                 rows = LEFT if shape[LEFT] <= shape[RIGHT] else RIGHT
                 problem = replace(self.context.problem, min_size=shape)
                 question = Question(Round(shape, row_side=rows), edges)
-                self._inquiries[ask] = Inquiry(self.context, problem, question)
-            search = self._inquiries[ask].search
+                self._searches[ask] = QuestionSearch(self.context, problem, question)
+            search = self._searches[ask].search
             if search is None:
                 return False
             jobs = search.deal(free, dispatcher.quota(), dispatcher.packing())

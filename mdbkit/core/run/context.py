@@ -20,7 +20,7 @@ from mdbkit.core.native.pointers import Ids
 from mdbkit.core.problem import Problem
 from mdbkit.core.results.answer import PluginStats, StopReason
 from mdbkit.core.results.profile import DEGREES, SEARCH
-from mdbkit.core.run.ledger import Ledger
+from mdbkit.core.run.pool import BlockPool
 from mdbkit.core.search.searcher import Outcome, Searcher
 from mdbkit.core.search.sparse import view
 
@@ -40,7 +40,7 @@ class Context:
         self.bound_by = DEGREES
         """What last lowered the upper bound."""
         self.threads = limits.thread_count()
-        self.ledger = Ledger(graph, problem, self._note_block, limits.gap or 0)
+        self.pool = BlockPool(graph, problem, self._note_block, limits.gap or 0)
         self.stop_cell = np.zeros(1, np.int64)
         self.stop_reason: StopReason | None = None
         self.nodes = self.effort = 0
@@ -63,13 +63,13 @@ class Context:
             self._by_k[problem.k] = stage
         other = copy.copy(self)
         other.problem, other.plugin_stats = problem, self._no_stats()
-        other.ledger = Ledger(self.graph, problem, lambda _edges: None)
-        other.ledger.raise_threshold(best)
+        other.pool = BlockPool(self.graph, problem, lambda _edges: None)
+        other.pool.raise_threshold(best)
         other.whole = self._by_k[problem.k].but(
             min_size=problem.min_size,
             max_size=problem.max_size,
             required=_required(problem),
-            _best=other.ledger.threshold,
+            _best=other.pool.threshold,
         )
         return other
 
@@ -85,7 +85,7 @@ class Context:
             _required(problem),
             self.threads,
             self.stop_cell,
-            self.ledger.threshold,
+            self.pool.threshold,
             _input_ids=self.input_ids,
         )
 
@@ -94,18 +94,18 @@ class Context:
         """`whole`, for the plugins that propose blocks."""
         return self.whole.but(
             top=self.problem.top,
-            known=lambda: [(block.edges, block.ids) for block in self.ledger.blocks()],
+            known=lambda: [(block.edges, block.ids) for block in self.pool.blocks()],
         )
 
     @property
     def threshold(self) -> int:
         """What a block must beat."""
-        return int(self.ledger.threshold[0])
+        return int(self.pool.threshold[0])
 
     @property
     def goal(self) -> int:
         """The upper bound at which the run may end."""
-        return int(self.ledger.goal[0])
+        return int(self.pool.goal[0])
 
     def stop(self, reason: StopReason) -> None:
         """Ask the run to end. The first reason stands."""
@@ -118,12 +118,12 @@ class Context:
 
     def searcher(self) -> Searcher:
         limit = max(1, int(self.limits.matrix_mb * 2**20 / 8))
-        rules, best = self.pipeline.rules, self.ledger.threshold
+        rules, best = self.pipeline.rules, self.pool.threshold
         return Searcher(rules, self.graph.shape, best, limit, self.profile)
 
     def found(self, left: Ids, right: Ids, source: str = SEARCH) -> None:
         """Take a block from the search. An invalid one means that the node was corrupted."""
-        if not self.ledger.offer(left, right, source):
+        if not self.pool.offer(left, right, source):
             names = ", ".join(f"'{rule.plugin.name}'" for rule in self.pipeline.rules)
             raise PluginError(
                 "The search produced a block that fails the check against the input graph. "

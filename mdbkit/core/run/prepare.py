@@ -20,13 +20,13 @@ Window = tuple[tuple[int, int], tuple[int, int]]
 
 
 def run_heuristics(context: Context) -> None:
-    """Offer the ledger each proposal. It ignores those that are not valid blocks."""
+    """Offer the pool each proposal. It ignores those that are not valid blocks."""
     stage = context.informed
     for use in context.pipeline.of("heuristic"):
         context.count(use.plugin, calls=1)
         with use.blamed(), context.profile.timing(use.plugin.name):
             for left, right in use(stage) or ():
-                context.ledger.offer(left, right, use.plugin.name)
+                context.pool.offer(left, right, use.plugin.name)
                 if context.whole.stopped:
                     break
         context.check_stop()

@@ -19,8 +19,8 @@ from mdbkit.core.framework.registry import Registry
 from mdbkit.core.graph import SIDE_NAMES, Graph
 from mdbkit.core.problem import UNLIMITED, Problem
 from mdbkit.core.results.answer import StopReason
-from mdbkit.core.run.agenda import Agenda, Snapshot
-from mdbkit.core.run.identity import ENGINE_REVISION, Mark, mark
+from mdbkit.core.run.record.identity import ENGINE_REVISION, Mark, mark
+from mdbkit.core.run.record.snapshot import OpenWork, Snapshot
 from mdbkit.io.saved.atomic import atomic_write, check_writable
 from mdbkit.io.saved.checkpoint_format import Document, Search, encode, read, refusal
 
@@ -167,7 +167,7 @@ class Checkpoint:
                 change,
                 path,
             )
-            self._restored = [replace(item, agenda=Agenda()) for item in self._restored]
+            self._restored = [replace(item, open_work=OpenWork()) for item in self._restored]
             self._searches, self.finished = [*map(Search.of, self._restored)], False
         elif not self.finished:
             nodes = sum(search.nodes for search in self._searches)

@@ -18,8 +18,8 @@ from mdbkit.core.config.pipeline_config import PipelineConfig
 from mdbkit.core.errors import InputError
 from mdbkit.core.framework.windows import Ceiling, Round
 from mdbkit.core.problem import UNLIMITED, Problem
-from mdbkit.core.run.agenda import Agenda, Begun, OpenRound, Snapshot
-from mdbkit.core.run.identity import Mark
+from mdbkit.core.run.record.identity import Mark
+from mdbkit.core.run.record.snapshot import OpenRound, OpenWork, SavedSearch, Snapshot
 from mdbkit.core.search.units import Roots, Subtree, Unit
 from mdbkit.io.saved.checkpoint_migration import from_version_1
 
@@ -65,7 +65,7 @@ class _Ceiling(_Stored):
     max_size: tuple[int, int]
 
 
-class _Begun(_Stored):
+class _SavedSearch(_Stored):
     window: _Round
     best: Annotated[int, Field(ge=-1, lt=2**63)]
     digest: str
@@ -77,7 +77,7 @@ class _Begun(_Stored):
 class _OpenRound(_Stored):
     round: _Round
     cells: list[_Ceiling] | None
-    begun: _Begun | None
+    begun: _SavedSearch | None
 
     @classmethod
     def of(cls, item: OpenRound) -> Self:
@@ -97,7 +97,7 @@ class _OpenRound(_Stored):
             least = (problem.min_size[window.row_side], problem.min_size[1 - window.row_side])
             for unit in units:
                 unit.check(stored.counts, least)
-            begun = Begun(
+            begun = SavedSearch(
                 window, stored.best, stored.digest, stored.counts, units, stored.gap_floor
             )
         return OpenRound(Round(**dict(self.round)), cells, begun)
@@ -115,15 +115,15 @@ class Search(_Stored):
 
     @classmethod
     def of(cls, snapshot: Snapshot) -> Self:
-        agenda = snapshot.agenda
+        open_work = snapshot.open_work
         return cls.model_validate(
             {
                 "blocks": [(left.tolist(), right.tolist()) for left, right in snapshot.blocks],
                 "nodes": snapshot.nodes,
                 "counters": snapshot.counters,
-                "rounds": agenda.rounds and [*map(_OpenRound.of, agenda.rounds)],
-                "done": agenda.done,
-                "is_final": agenda.is_final,
+                "rounds": open_work.rounds and [*map(_OpenRound.of, open_work.rounds)],
+                "done": open_work.done,
+                "is_final": open_work.is_final,
             }
         )
 
@@ -134,8 +134,8 @@ class Search(_Stored):
             if any(np.any(ids >= count) for ids, count in zip(block, shape, strict=True)):
                 raise ValueError("a block has a vertex that the graph does not have")
         rounds = None if self.rounds is None else tuple(x.load(problem) for x in self.rounds)
-        agenda = Agenda(rounds, self.done, self.is_final)
-        return Snapshot(agenda, blocks, self.nodes, self.counters)
+        open_work = OpenWork(rounds, self.done, self.is_final)
+        return Snapshot(open_work, blocks, self.nodes, self.counters)
 
 
 class Document(_Stored):

@@ -9,7 +9,7 @@ from mdbkit.core.graph import LEFT, RIGHT, Graph
 from mdbkit.core.native.kernel import kernel
 from mdbkit.core.native.pointers import Ids, Words
 from mdbkit.core.problem import Problem
-from mdbkit.core.run.agenda import Sides
+from mdbkit.core.run.record.snapshot import Sides
 from mdbkit.core.search.sparse import COLS, SparseGraph, view
 
 

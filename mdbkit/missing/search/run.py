@@ -17,7 +17,7 @@ from mdbkit.core.graph import LEFT, RIGHT
 from mdbkit.core.problem import MAX_K, Problem
 from mdbkit.core.results.answer import Stats, Status, StopReason
 from mdbkit.core.results.block import Block
-from mdbkit.core.run.agenda import Sides
+from mdbkit.core.run.record.snapshot import Sides
 from mdbkit.core.run.stops import reason_for
 from mdbkit.missing.found import Found
 from mdbkit.missing.holes import Mask, holes_of, list_marks, transpose

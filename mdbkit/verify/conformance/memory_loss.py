@@ -89,7 +89,7 @@ class MemoryPhase:
                     context = _search(case, pipeline, searcher, best, loss)
                 except PluginError as error:
                     return raised(error)
-                if fault := _fault(wanted, context.ledger.blocks(), best, loss):
+                if fault := _fault(wanted, context.pool.blocks(), best, loss):
                     return Outcome(True, fault)
                 acted |= acted_in(context.plugin_stats, self.subject.plugin)
         return Outcome(acted)
@@ -126,13 +126,13 @@ def _best_blocks(case: Case) -> list[Block]:
 def _search(case: Case, pipeline: Pipeline, searcher: Searcher, best: int, loss: int) -> Context:
     """The draws depend on the case alone, so that a saved failure can be replayed."""
     context = Context(case.graph, case.problem, pipeline, LimitsConfig(threads=1))
-    context.ledger.raise_threshold(best)
+    context.pool.raise_threshold(best)
     shorter = int(case.graph.shape[RIGHT] < case.graph.shape[LEFT])
     prepared = prepare_round(context, Round(row_side=shorter), best)
     if prepared is None:
         return context
     draw = random.Random(f"{case.graph.edge_count} {best} {loss}").randrange
-    searcher.work.best = context.ledger.threshold
+    searcher.work.best = context.pool.threshold
     searcher.enter(prepared[0])
     searcher.memories.stress(loss, draw(2**30))
     units: list[Unit] = [Roots(range(prepared[0].graph.count(0)))]

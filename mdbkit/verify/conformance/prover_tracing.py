@@ -8,11 +8,11 @@ from dataclasses import replace
 
 from mdbkit.core.config.run_config import LimitsConfig
 from mdbkit.core.framework.pipeline import Pipeline, Use
-from mdbkit.core.run.batches import Packing
 from mdbkit.core.run.context import Context
-from mdbkit.core.run.jobs import SearchJob
-from mdbkit.core.run.runner import Runner, new_signal
-from mdbkit.core.run.side_work import Proving
+from mdbkit.core.run.execution.batches import Packing
+from mdbkit.core.run.execution.jobs import SearchJob
+from mdbkit.core.run.execution.runner import Runner, new_signal
+from mdbkit.core.run.sharing.side_work import Proving
 from mdbkit.verify.cases.block_table import BlockTable
 from mdbkit.verify.conformance.contracts.plugin_under_test import Fault
 from mdbkit.verify.conformance.contracts.referee import reference
@@ -50,7 +50,7 @@ def _follow(
     rules.load()
     pipeline = replace(rules, uses=(*rules.uses, use))
     context = Context(case.graph, case.problem, pipeline, LimitsConfig(threads=1, gap=gap))
-    context.ledger.raise_threshold(best)
+    context.pool.raise_threshold(best)
     proof = _WatchedProof(context, table)
     proving, runner = Proving(context, use, proof), Runner(context)
     deadline, idle = time.process_time() + seconds, 0

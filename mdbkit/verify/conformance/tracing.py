@@ -65,12 +65,12 @@ class Tracer:
         """The value to beat once the heuristics have run."""
         context = self._context(self._pipeline)
         prepare.run_heuristics(context)
-        return int(context.ledger.threshold[0])
+        return int(context.pool.threshold[0])
 
     def follow(self, begun: int, best: int) -> None:
         """The schedule and the reductions see `begun` as the best value, and the search `best`."""
         table, context = self._table, self._context(self._pipeline)
-        context.ledger.threshold[0] = begun
+        context.pool.threshold[0] = begun
         rounds = prepare.make_schedule(context)
         windows = [table.within(item.min_size, item.max_size, best) for item in rounds]
         covered = np.any([np.zeros(len(table.masks), bool), *windows], axis=0)

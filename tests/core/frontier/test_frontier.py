@@ -12,7 +12,7 @@ from mdbkit.core.framework.pipeline import compose, resolve
 from mdbkit.core.framework.registry import installed
 from mdbkit.core.frontier.driver import FrontierDriver
 from mdbkit.core.run.context import Context
-from mdbkit.core.run.threads import ThreadExecutor
+from mdbkit.core.run.execution.threads import ThreadExecutor
 from mdbkit.generate import uniform
 from mdbkit.verify import random_cases, verify_result
 from tests.conftest import ROOT

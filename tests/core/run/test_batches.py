@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import pytest
 
-from mdbkit.core.run.batches import Packing, pack
+from mdbkit.core.run.execution.batches import Packing, pack
 from mdbkit.core.search.units import Roots
 
 QUOTA, GLANCE = 100, 7

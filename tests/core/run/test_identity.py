@@ -10,8 +10,8 @@ import pytest
 
 from mdbkit.core.framework.pipeline import Use
 from mdbkit.core.framework.registry import installed
-from mdbkit.core.run import identity
-from mdbkit.core.run.identity import PINNED_KINDS, Mark, mark, pin, revisions
+from mdbkit.core.run.record import identity
+from mdbkit.core.run.record.identity import PINNED_KINDS, Mark, mark, pin, revisions
 from tests.long_runs import ENDLESS, command
 
 BUILT_IN = {e.item.name: e.item for e in installed().entries("plugin") if "mdbkit " in e.origin}

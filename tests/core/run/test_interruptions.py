@@ -12,10 +12,10 @@ import mdbkit
 from mdbkit import sdk
 from mdbkit.core.framework.pipeline import compose, resolve
 from mdbkit.core.framework.registry import installed
-from mdbkit.core.run.agenda import Snapshot
 from mdbkit.core.run.context import Context
-from mdbkit.core.run.driver import Driver
-from mdbkit.core.run.executor import Donated, Finished
+from mdbkit.core.run.execution.executor import Donated, Finished
+from mdbkit.core.run.lifecycle.driver import Driver
+from mdbkit.core.run.record.snapshot import Snapshot
 from mdbkit.core.search import engine
 from mdbkit.core.search.searcher import RETURN, SHARE, Outcome
 from mdbkit.io.saved.checkpoint_format import Search
@@ -109,8 +109,8 @@ def meddled_with(case, settings, best, rng, seen):
         assert driver.restore(snapshot) is None
         driver.run()
         if driver.complete:
-            return [block.edges for block in context.ledger.blocks()]
-        assert max(driver.open_bound(), context.ledger.edges) >= best
+            return [block.edges for block in context.pool.blocks()]
+        assert max(driver.open_bound(), context.pool.edges) >= best
         seen["resumed"] += 1
         stored = Search.model_validate_json(Search.of(driver.snapshot()).model_dump_json())
         snapshot = stored.snapshot(case.graph.shape, case.problem)

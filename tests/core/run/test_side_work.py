@@ -16,12 +16,12 @@ from mdbkit import sdk
 from mdbkit.cli.main import main
 from mdbkit.core.framework.pipeline import compose, resolve
 from mdbkit.core.framework.registry import installed
-from mdbkit.core.run import ceilings
-from mdbkit.core.run.agenda import Snapshot
 from mdbkit.core.run.context import Context
-from mdbkit.core.run.driver import Driver
-from mdbkit.core.run.forecast import planning_budget
-from mdbkit.core.run.threads import ThreadExecutor
+from mdbkit.core.run.execution.threads import ThreadExecutor
+from mdbkit.core.run.lifecycle.driver import Driver
+from mdbkit.core.run.record import ceilings
+from mdbkit.core.run.record.snapshot import Snapshot
+from mdbkit.core.run.sharing.forecast import planning_budget
 from mdbkit.generate import plant_block, power_law, uniform, write_graph
 from mdbkit.io.saved.checkpoint_format import Search
 from mdbkit.plugins.provers.bicliques import cheapest_misses
@@ -70,13 +70,13 @@ def test_the_bound_is_true_at_every_point_where_a_run_can_stop(pipeline):
             last = len(bounds) + steps
 
             def check(driver=driver, last=last, bounds=bounds):
-                bounds.append(max(driver.open_bound(), driver.context.ledger.edges))
+                bounds.append(max(driver.open_bound(), driver.context.pool.edges))
                 if len(bounds) >= last:
                     driver.context.stop("interrupt")
 
             driver.on_step = check
             driver.run()
-        assert driver.context.ledger.edges == truth, repr(case)
+        assert driver.context.pool.edges == truth, repr(case)
         assert min(bounds) >= truth, repr(case)
         assert bounds[1:] == sorted(bounds[1:], reverse=True), "a bound rose, perhaps on resuming"
         seen.update({name: s["pruned"] for name, s in driver.context.plugin_stats.items()})

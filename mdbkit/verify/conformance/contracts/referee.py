@@ -50,7 +50,7 @@ def search_above(
     It ends early at a block of `target` edges, or after `seconds` of CPU time.
     """
     context = Context(case.graph, case.problem, pipeline, LimitsConfig(threads=1, target=target))
-    context.ledger.threshold[0] = best
+    context.pool.threshold[0] = best
     signal = np.zeros(1, np.int64)
 
     def stop() -> None:
@@ -72,7 +72,7 @@ def search_above(
     try:
         searcher = context.searcher()
         for item in prepare.make_schedule(context):
-            if prepared := prepare.prepare_round(context, item, int(context.ledger.threshold[0])):
+            if prepared := prepare.prepare_round(context, item, int(context.pool.threshold[0])):
                 searcher.enter(prepared[0])
                 units: list[Unit] = [Roots(range(prepared[0].graph.count(0)))]
                 while units:
@@ -82,7 +82,7 @@ def search_above(
         pass
     finally:
         over.set()
-    return Found(context.ledger.blocks(), context.stop_reason is None)
+    return Found(context.pool.blocks(), context.stop_reason is None)
 
 
 def rivals(case: Case, witness: Block, seconds: float) -> BlockTable | None:

@@ -12,13 +12,13 @@ import numpy as np
 
 from mdbkit.core.config.run_config import LimitsConfig
 from mdbkit.core.framework.windows import Ceiling, Round
-from mdbkit.core.run.agenda import Agenda, OpenRound
-from mdbkit.core.run.batches import Packing
 from mdbkit.core.run.context import Context
-from mdbkit.core.run.jobs import SearchJob
-from mdbkit.core.run.proof import Proof
-from mdbkit.core.run.runner import Runner, new_signal
-from mdbkit.core.run.side_work import Proving
+from mdbkit.core.run.execution.batches import Packing
+from mdbkit.core.run.execution.jobs import SearchJob
+from mdbkit.core.run.execution.runner import Runner, new_signal
+from mdbkit.core.run.record.proof import Proof
+from mdbkit.core.run.record.snapshot import OpenRound, OpenWork
+from mdbkit.core.run.sharing.side_work import Proving
 from mdbkit.verify.cases.block_table import BlockTable, describe_limits
 from mdbkit.verify.cases.node_case import NodeCase
 from mdbkit.verify.conformance.contracts.plugin_under_test import Fault, Outcome, Subject
@@ -60,7 +60,7 @@ class ProverContract(StagedContract):
         rules = reference(replace(problem, top=1))
         pipeline = replace(rules, uses=(*rules.uses, self._use))
         context = Context(node.case.graph, problem, pipeline, LimitsConfig(threads=1))
-        context.ledger.raise_threshold(node.best)
+        context.pool.raise_threshold(node.best)
         proof = _WatchedProof(context, table)
         proving, runner = Proving(context, self._use, proof), Runner(context)
         stats = context.plugin_stats[self._use.plugin.name]
@@ -78,7 +78,7 @@ class _WatchedProof(Proof):
     """Holds each ceiling against the maximal blocks that would still matter."""
 
     def __init__(self, context: Context, table: BlockTable) -> None:
-        super().__init__(context, Agenda((OpenRound(Round()),)))
+        super().__init__(context, OpenWork((OpenRound(Round()),)))
         self._table = table
         self.was_told = False
         self.fault: Fault | None = None

@@ -9,10 +9,10 @@ from queue import Empty
 from typing import Any
 
 from mdbkit.core.diagnosis.profile import Profile
-from mdbkit.core.run import quotas
-from mdbkit.core.run.batches import Packing
-from mdbkit.core.run.executor import Donated, Executor, Failed
-from mdbkit.core.run.jobs import Job, RoundSearch, SearchJob
+from mdbkit.core.run.execution import quotas
+from mdbkit.core.run.execution.batches import Packing
+from mdbkit.core.run.execution.executor import Donated, Executor, Failed
+from mdbkit.core.run.execution.jobs import Job, RoundSearch, SearchJob
 from mdbkit.core.search.searcher import ABANDON, RETURN, SHARE, Outcome
 
 _POLL = 0.02

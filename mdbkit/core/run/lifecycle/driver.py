@@ -8,14 +8,14 @@ from collections.abc import Callable
 from mdbkit.core.framework.windows import Round
 from mdbkit.core.results.profile import CHECKPOINT
 from mdbkit.core.run import prepare
-from mdbkit.core.run.agenda import Agenda, OpenRound, Snapshot
 from mdbkit.core.run.context import Context, Stopped
-from mdbkit.core.run.dispatch import Dispatcher
-from mdbkit.core.run.executor import Executor
-from mdbkit.core.run.forecast import Forecast
-from mdbkit.core.run.proof import Proof
-from mdbkit.core.run.shares import Outlook, at_risk
-from mdbkit.core.run.side_work import Improving, Proving, SideWork
+from mdbkit.core.run.execution.dispatch import Dispatcher
+from mdbkit.core.run.execution.executor import Executor
+from mdbkit.core.run.record.proof import Proof
+from mdbkit.core.run.record.snapshot import OpenRound, OpenWork, Snapshot
+from mdbkit.core.run.sharing.forecast import Forecast
+from mdbkit.core.run.sharing.shares import Outlook, at_risk
+from mdbkit.core.run.sharing.side_work import Improving, Proving, SideWork
 from mdbkit.core.search.searcher import ABANDON, RETURN
 
 QUICK, QUICK_PER_EDGE = 100_000_000, 20
@@ -60,30 +60,30 @@ class Driver:
     def restore(self, snapshot: Snapshot) -> str | None:
         """Go on from a snapshot. Returns what is wrong with it, if anything is."""
         context = self.context
-        if not all(context.ledger.offer(*block, CHECKPOINT) for block in snapshot.blocks):
+        if not all(context.pool.offer(*block, CHECKPOINT) for block in snapshot.blocks):
             return "one of its blocks is not valid"
-        for item in snapshot.agenda.rounds or ():
+        for item in snapshot.open_work.rounds or ():
             if item.begun and item.begun.best > max(context.threshold, item.begun.gap_floor):
                 return "its open round counts on a block that it does not hold"
         context.nodes = snapshot.nodes
         for name, stats in context.plugin_stats.items():
             counters = snapshot.counters.get(name, (0, 0, 0))
             stats["calls"], stats["pruned"], stats["removed"] = counters
-        if snapshot.agenda.rounds is not None:
-            self._proof = Proof(context, snapshot.agenda)
+        if snapshot.open_work.rounds is not None:
+            self._proof = Proof(context, snapshot.open_work)
             context.bound_by = CHECKPOINT
         return None
 
     def snapshot(self) -> Snapshot:
-        # Read in this order: work closes only after its blocks are in the ledger.
+        # Read in this order: work closes only after its blocks are in the pool.
         context = self.context
-        agenda = self._proof.agenda() if self._proof else Agenda()
-        blocks = [block.ids for block in context.ledger.blocks()]
+        open_work = self._proof.open_work() if self._proof else OpenWork()
+        blocks = [block.ids for block in context.pool.blocks()]
         counters = {
             name: (int(stats["calls"]), int(stats["pruned"]), int(stats["removed"]))
             for name, stats in context.plugin_stats.items()
         }
-        return Snapshot(agenda, blocks, context.nodes, counters)
+        return Snapshot(open_work, blocks, context.nodes, counters)
 
     def run(self) -> None:
         scale, profile = self.context.limits.slice_scale, self.context.profile
@@ -107,7 +107,7 @@ class Driver:
         context.check_stop()
         prepare.run_heuristics(context)
         self.on_step()
-        return Proof(context, Agenda(tuple(map(OpenRound, prepare.make_schedule(context)))))
+        return Proof(context, OpenWork(tuple(map(OpenRound, prepare.make_schedule(context)))))
 
     def _search(self, proof: Proof, dispatcher: Dispatcher) -> None:
         context, executor, pipeline = self.context, self.executor, self.context.pipeline

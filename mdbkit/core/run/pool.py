@@ -17,7 +17,7 @@ from mdbkit.core.search.blocks import INVALID, measure
 from mdbkit.core.search.sparse import view
 
 
-class Ledger:
+class BlockPool:
     """Safe to use from any thread."""
 
     def __init__(
@@ -59,7 +59,7 @@ class Ledger:
         return edges != INVALID
 
     def raise_threshold(self, edges: int) -> None:
-        """Another ledger holds enough blocks of so many edges."""
+        """Another pool holds enough blocks of so many edges."""
         with self._lock:
             self._raise(edges)
 

@@ -10,11 +10,11 @@ from collections.abc import Callable
 import numpy as np
 
 from mdbkit.core.native.pointers import Ids, Words
-from mdbkit.core.run import sampling
 from mdbkit.core.run.context import Context, Stopped
-from mdbkit.core.run.jobs import RoundSearch, SampleJob
+from mdbkit.core.run.execution import sampling
+from mdbkit.core.run.execution.jobs import RoundSearch, SampleJob
+from mdbkit.core.run.execution.steps import Steps
 from mdbkit.core.run.prepare import prepare_round, preparing_effort
-from mdbkit.core.run.steps import Steps
 from mdbkit.core.search.round_graph import RoundGraph
 from mdbkit.core.search.searcher import ABANDON, RETURN, Estimate, Outcome, Searcher
 from mdbkit.core.search.units import Roots, Unit
@@ -45,10 +45,10 @@ class Runner:
 
         def found(left: Ids, right: Ids) -> None:
             context.found(left, right)
-            if search.first_only and context.ledger.edges >= 0:
+            if search.first_only and context.pool.edges >= 0:
                 signal[0] = ABANDON
 
-        searcher = self._searcher(search.graph, context.ledger.goal, search)
+        searcher = self._searcher(search.graph, context.pool.goal, search)
         self._busy[searcher] = search
         total = Outcome(list(units))
         counters = np.zeros((len(context.pipeline.rules), 3), np.int64)
@@ -66,7 +66,7 @@ class Runner:
         return total
 
     def improve(self, index: int, quota: int, signal: Words) -> Outcome:
-        """Offer the ledger an improver's blocks. It ignores those that are not valid."""
+        """Offer the pool an improver's blocks. It ignores those that are not valid."""
         context, outcome = self.context, Outcome()
         try:
             steps = self._improvers[index].pop()
@@ -80,7 +80,7 @@ class Runner:
                 outcome.effort += _OFFERING
                 with steps.use.blamed():
                     left, right = block
-                    context.ledger.offer(left, right, steps.use.plugin.name)
+                    context.pool.offer(left, right, steps.use.plugin.name)
         self._improvers[index].append(steps)
         outcome.has_ended = steps.has_ended
         return outcome
@@ -98,7 +98,7 @@ class Runner:
             if prepared is None:
                 return Outcome(effort=setup, estimate=Estimate())
             graph, units = prepared[0], [Roots(range(prepared[0].graph.count(0)))]
-        searcher = self._searcher(graph, own.ledger.goal)
+        searcher = self._searcher(graph, own.pool.goal)
         found = sampling.estimate(searcher, units, job.quota, signal)
         self._idle.append(searcher)
         return Outcome(effort=setup + found.cost, estimate=found)
@@ -106,7 +106,7 @@ class Runner:
     def sized(
         self, search: RoundSearch, units: list[Unit], quota: int, signal: Words
     ) -> list[Unit]:
-        searcher = self._searcher(search.graph, search.context.ledger.goal)
+        searcher = self._searcher(search.graph, search.context.pool.goal)
         units = sampling.sized(searcher, units, quota, signal)
         self._idle.append(searcher)
         return units

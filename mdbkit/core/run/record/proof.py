@@ -7,12 +7,13 @@ from dataclasses import dataclass, replace
 
 from mdbkit.core.framework.windows import Ceiling, Round
 from mdbkit.core.results.profile import DEGREES, SEARCH
-from mdbkit.core.run import ceilings, prepare
-from mdbkit.core.run.agenda import Agenda, Begun, OpenRound
-from mdbkit.core.run.batches import Packing
-from mdbkit.core.run.ceilings import Cells
+from mdbkit.core.run import prepare
 from mdbkit.core.run.context import Context
-from mdbkit.core.run.jobs import RoundSearch, SearchJob
+from mdbkit.core.run.execution.batches import Packing
+from mdbkit.core.run.execution.jobs import RoundSearch, SearchJob
+from mdbkit.core.run.record import ceilings
+from mdbkit.core.run.record.ceilings import Cells
+from mdbkit.core.run.record.snapshot import OpenRound, OpenWork, SavedSearch
 from mdbkit.core.search.searcher import Outcome
 
 log = logging.getLogger("mdbkit")
@@ -27,7 +28,7 @@ class Part:
 
     round: Round
     cells: Cells
-    saved: Begun | None = None
+    saved: SavedSearch | None = None
     """Work from a checkpoint, until it is taken up."""
     search: RoundSearch | None = None
 
@@ -40,24 +41,24 @@ class Part:
 
 
 class Proof:
-    """It belongs to the driver's thread, but any thread may use `bound` and `agenda`."""
+    """It belongs to the driver's thread, but any thread may use `bound` and `open_work`."""
 
-    def __init__(self, context: Context, agenda: Agenda) -> None:
-        assert agenda.rounds is not None
+    def __init__(self, context: Context, open_work: OpenWork) -> None:
+        assert open_work.rounds is not None
         self._context = context
-        self.done, self.is_final = agenda.done, agenda.is_final
+        self.done, self.is_final = open_work.done, open_work.is_final
         self.effort, self.seconds = 0, 0.0
         self.parts = [
-            Part(item.round, self._first_cells(item), item.begun) for item in agenda.rounds
+            Part(item.round, self._first_cells(item), item.begun) for item in open_work.rounds
         ]
 
     def bound(self) -> int:
         """No block that is still unseen has more edges."""
         return max((part.bound for part in self.parts), default=-1)
 
-    def agenda(self) -> Agenda:
+    def open_work(self) -> OpenWork:
         rounds = tuple(self._open_round(part) for part in self.parts)
-        return Agenda(rounds, self.done, self.is_final)
+        return OpenWork(rounds, self.done, self.is_final)
 
     def deal(self, free: int, quota: int, packing: Packing) -> list[SearchJob]:
         """Jobs for up to `free` slots, from the earliest rounds."""
@@ -129,7 +130,7 @@ class Proof:
 
     def _credit(self, source: str, before: int) -> None:
         """Name the source of a step, if the run's upper bound has fallen with it."""
-        if max(self.bound(), self._context.ledger.edges) < before:
+        if max(self.bound(), self._context.pool.edges) < before:
             self._context.bound_by = source
 
     def _reductions(self) -> list[tuple[str, int]]:
@@ -187,5 +188,5 @@ class Proof:
             saved.gap_floor if saved else -1,
         )
         counts = (graph.graph.count(0), graph.graph.count(1))
-        begun = Begun(search.window, search.best, graph.digest, counts, units, floor)
+        begun = SavedSearch(search.window, search.best, graph.digest, counts, units, floor)
         return OpenRound(part.round, part.cells, begun)

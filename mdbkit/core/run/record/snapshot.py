@@ -7,7 +7,7 @@ from typing import Protocol
 
 from mdbkit.core.framework.windows import Round
 from mdbkit.core.native.pointers import Ids
-from mdbkit.core.run.ceilings import Cells
+from mdbkit.core.run.record.ceilings import Cells
 from mdbkit.core.search.units import Unit
 
 Sides = tuple[Ids, Ids]
@@ -15,7 +15,7 @@ Sides = tuple[Ids, Ids]
 
 
 @dataclass(frozen=True)
-class Begun:
+class SavedSearch:
     """The work left in a round. Its units belong to the graph prepared from `window` and `best`."""
 
     window: Round
@@ -33,11 +33,11 @@ class OpenRound:
     round: Round
     cells: Cells | None = None
     """Where its unseen blocks can lie, and how large they can be; None if nothing is known."""
-    begun: Begun | None = None
+    begun: SavedSearch | None = None
 
 
 @dataclass(frozen=True)
-class Agenda:
+class OpenWork:
     """The work that is left."""
 
     rounds: tuple[OpenRound, ...] | None = None
@@ -54,9 +54,9 @@ class Agenda:
 
 @dataclass(frozen=True)
 class Snapshot:
-    """No work outside `agenda` holds a block that would displace one of `blocks`."""
+    """No work outside `open_work` holds a block that would displace one of `blocks`."""
 
-    agenda: Agenda = Agenda()
+    open_work: OpenWork = OpenWork()
     blocks: list[Sides] = field(default_factory=list)
     nodes: int = 0
     counters: dict[str, tuple[int, int, int]] = field(default_factory=dict)

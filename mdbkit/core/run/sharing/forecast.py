@@ -8,10 +8,11 @@ from collections.abc import Iterator
 from functools import cache
 
 from mdbkit.core.framework.windows import Round
-from mdbkit.core.run import ceilings, prepare
+from mdbkit.core.run import prepare
 from mdbkit.core.run.context import Context
-from mdbkit.core.run.jobs import SampleJob
-from mdbkit.core.run.proof import Proof
+from mdbkit.core.run.execution.jobs import SampleJob
+from mdbkit.core.run.record import ceilings
+from mdbkit.core.run.record.proof import Proof
 from mdbkit.core.search.searcher import Estimate, Outcome
 
 _FIRST = 350_000_000

@@ -6,14 +6,14 @@ from dataclasses import dataclass
 from queue import SimpleQueue
 from typing import Protocol
 
-from mdbkit.core.run.jobs import Job
+from mdbkit.core.run.execution.jobs import Job
 from mdbkit.core.search.searcher import Outcome
 from mdbkit.core.search.units import Unit
 
 
 @dataclass(frozen=True)
 class Finished:
-    """Sent only after the job's blocks are in the ledger, and after its `Donated` events."""
+    """Sent only after the job's blocks are in the pool, and after its `Donated` events."""
 
     job: Job
     outcome: Outcome

@@ -8,14 +8,14 @@ from mdbkit.core.framework.pipeline import Use
 from mdbkit.core.framework.questions import Finding, Question
 from mdbkit.core.framework.windows import Ceiling
 from mdbkit.core.problem import Problem
-from mdbkit.core.run import ceilings
-from mdbkit.core.run.batches import Packing
 from mdbkit.core.run.context import Context
-from mdbkit.core.run.inquiry import Inquiry
-from mdbkit.core.run.jobs import ImproveJob, Job, SearchJob
-from mdbkit.core.run.proof import Proof
-from mdbkit.core.run.shares import IMPROVER, PROVER, Claim, Outlook
-from mdbkit.core.run.steps import Steps
+from mdbkit.core.run.execution.batches import Packing
+from mdbkit.core.run.execution.jobs import ImproveJob, Job, SearchJob
+from mdbkit.core.run.execution.steps import Steps
+from mdbkit.core.run.record import ceilings
+from mdbkit.core.run.record.proof import Proof
+from mdbkit.core.run.sharing.question_search import QuestionSearch
+from mdbkit.core.run.sharing.shares import IMPROVER, PROVER, Claim, Outlook
 from mdbkit.core.search.searcher import Outcome
 
 _PAUSE = 30_000_000
@@ -67,7 +67,7 @@ class Improving(SideWork):
             self._last_gain = self.effort
 
     def _standing(self) -> tuple[int, int]:
-        return self._context.ledger.edges, self._context.threshold
+        return self._context.pool.edges, self._context.threshold
 
 
 class Proving(SideWork):
@@ -78,26 +78,26 @@ class Proving(SideWork):
         self._context, self._proof = context, proof
         stage = context.informed.but(
             open_rounds=lambda: {part.round: part.bound for part in proof.parts if part.cells},
-            goal=lambda: max(context.goal, context.ledger.edges),
+            goal=lambda: max(context.goal, context.pool.edges),
         )
         self._steps = Steps(use, stage, context.profile)
-        self._inquiry: Inquiry | None = None
+        self._asked: QuestionSearch | None = None
         self._reply: Finding | None = None
 
     def deal(self, free: int, quota: int, packing: Packing) -> list[Job]:
         until = self.effort + quota
         while self.effort < until and not self.has_ended:
             self._context.check_stop()
-            inquiry = self._inquiry
-            if inquiry is None:
+            asked = self._asked
+            if asked is None:
                 self._advance()
-            elif finding := inquiry.finding():
-                self._inquiry, self._reply = None, finding
-                if finding.block:  # The ledger checks whether it suits the user's problem.
-                    self._context.ledger.offer(*finding.block, self._steps.use.plugin.name)
+            elif finding := asked.finding():
+                self._asked, self._reply = None, finding
+                if finding.block:  # The pool checks whether it suits the user's problem.
+                    self._context.pool.offer(*finding.block, self._steps.use.plugin.name)
             else:
-                assert inquiry.search is not None
-                jobs: list[Job] = [*inquiry.search.deal(free, inquiry.quota(quota), packing)]
+                assert asked.search is not None
+                jobs: list[Job] = [*asked.search.deal(free, asked.quota(quota), packing)]
                 self.effort += sum(job.quota for job in jobs)
                 return jobs
         return []
@@ -145,5 +145,5 @@ class Proving(SideWork):
             if any(use.plugin.objection(problem) for use in context.pipeline.uses):
                 self._reply = Finding()
                 return
-        self._inquiry = Inquiry(context, problem, question)
-        self.effort += self._inquiry.setup
+        self._asked = QuestionSearch(context, problem, question)
+        self.effort += self._asked.setup

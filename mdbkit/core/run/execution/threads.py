@@ -8,9 +8,9 @@ from queue import SimpleQueue
 from mdbkit.core.diagnosis.profile import ENGINE
 from mdbkit.core.native.pointers import Words
 from mdbkit.core.run.context import Context
-from mdbkit.core.run.executor import Donated, Event, Failed, Finished
-from mdbkit.core.run.jobs import ImproveJob, Job, SampleJob
-from mdbkit.core.run.runner import Runner, new_signal
+from mdbkit.core.run.execution.executor import Donated, Event, Failed, Finished
+from mdbkit.core.run.execution.jobs import ImproveJob, Job, SampleJob
+from mdbkit.core.run.execution.runner import Runner, new_signal
 from mdbkit.core.search.searcher import ABANDON, Outcome
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from mdbkit.core.graph import LEFT, RIGHT, SIDE_NAMES, Graph
 from mdbkit.core.problem import Problem
 from mdbkit.core.results.document import plain
-from mdbkit.core.run.agenda import Sides
+from mdbkit.core.run.record.snapshot import Sides
 from mdbkit.core.text import counted, visible
 
 log = logging.getLogger("mdbkit")

@@ -15,11 +15,11 @@ from mdbkit.core.results.answer import Stats, Status
 from mdbkit.core.results.profile import WARM_START, add_times
 from mdbkit.core.results.progress import Progress
 from mdbkit.core.results.result import Result
-from mdbkit.core.run.agenda import Journal, Sides, Snapshot
 from mdbkit.core.run.context import Context
-from mdbkit.core.run.driver import Driver
-from mdbkit.core.run.executor import Executor
-from mdbkit.core.run.history import History
+from mdbkit.core.run.execution.executor import Executor
+from mdbkit.core.run.lifecycle.driver import Driver
+from mdbkit.core.run.lifecycle.history import History
+from mdbkit.core.run.record.snapshot import Journal, Sides, Snapshot
 from mdbkit.core.run.stops import reason_for
 
 _REPORT_EVERY = 0.25
@@ -82,9 +82,9 @@ class Monitor:
         try:
             if self._journal and start and (fault := cast(Driver, driver).restore(start)):
                 raise self._journal.refusal(fault)
-            if not (start and start.agenda.is_done):
+            if not (start and start.open_work.is_done):
                 for block in self._warm_blocks:
-                    context.ledger.offer(*block, WARM_START)
+                    context.pool.offer(*block, WARM_START)
                 context.pipeline.load()
             self._started = time.perf_counter()
             if context.limits.time_limit == 0:
@@ -126,7 +126,7 @@ class Monitor:
 
     def _standing(self) -> tuple[int, int]:
         """The best block's edges, and the upper bound."""
-        bound, edges = self._driver.open_bound(), max(0, self._context.ledger.edges)
+        bound, edges = self._driver.open_bound(), max(0, self._context.pool.edges)
         return edges, max(bound, edges)
 
     def _wind_down(self) -> None:
@@ -148,10 +148,10 @@ class Monitor:
 
     def _result(self, config: Config) -> Result:
         context = self._context
-        # Read in this order: work closes only after its blocks are in the ledger.
+        # Read in this order: work closes only after its blocks are in the pool.
         complete, bound = self._driver.complete, self._driver.open_bound()
-        threshold = int(context.ledger.threshold[0])
-        blocks = context.ledger.blocks()
+        threshold = int(context.pool.threshold[0])
+        blocks = context.pool.blocks()
         proved = complete or bound <= threshold
         edges = blocks[0].edges if blocks else 0
         status: Status
@@ -170,8 +170,8 @@ class Monitor:
         if context.profile.is_on:
             add_times(stats, context.profile.take())
             stats["bound_by"] = context.bound_by
-            if context.ledger.found_by:
-                stats["found_by"] = context.ledger.found_by
+            if context.pool.found_by:
+                stats["found_by"] = context.pool.found_by
         if complete and reason in ("time_limit", "target", "gap"):
             reason = "completed"
         return Result(status, reason, bound, blocks, stats, context.graph, config)

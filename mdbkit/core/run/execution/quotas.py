@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from mdbkit.core.run.batches import Packing
+from mdbkit.core.run.execution.batches import Packing
 
 _SHORTEST, _LONGEST = 50_000_000, 300_000_000
 _SHORTEST_REMOTE, _LONGEST_REMOTE = 100_000_000, 1_000_000_000

@@ -40,10 +40,10 @@ class _Worker:
         return self.address if self.name == self.address else f"'{self.name}' ({self.address})"
 
 
-class Roster:
-    def __init__(self, client: Any, run: str, parcel: tuple[str, bytes]) -> None:
-        self._client, self._run, self._parcel = client, run, parcel
-        self._need = (_BASE_BYTES + _GRAPH_COPIES * len(parcel[1])) / _USABLE
+class Workers:
+    def __init__(self, client: Any, run: str, payload: tuple[str, bytes]) -> None:
+        self._client, self._run, self._payload = client, run, payload
+        self._need = (_BASE_BYTES + _GRAPH_COPIES * len(payload[1])) / _USABLE
         self._workers: dict[str, _Worker] = {}
         self._shipped: Any = None
         self._failures = 0
@@ -66,7 +66,7 @@ class Roster:
         reasons = [worker.refusal for worker in list(self._workers.values())]
         return reasons[0] if reasons and all(reasons) else None
 
-    async def call_roll(self) -> None:
+    async def refresh(self) -> None:
         present = await self._client.nthreads()
         for address in self._workers.keys() - present.keys():
             self._has_left(self._workers[address])
@@ -145,17 +145,17 @@ class Roster:
             self._failures = 0
 
     def _ship(self) -> Any:
-        """The parcel as a task's result, which workers copy from each other."""
+        """The payload as a task's result, which workers copy from each other."""
         if self._shipped is None or self._shipped.status in ("cancelled", "error"):
             import dask
 
             with dask.config.set({"distributed.admin.large-graph-warning-threshold": 2**62}):
                 key = f"mdbkit_graph-{uuid.uuid4().hex}"
-                self._shipped = self._client.submit(tuple, list(self._parcel), key=key)
+                self._shipped = self._client.submit(tuple, list(self._payload), key=key)
         return self._shipped
 
     def _has_left(self, worker: _Worker, how: str = "has left while it loaded the run") -> None:
-        """Forget a worker. If it is still there, the next roll call finds it as a new one."""
+        """Forget a worker. If it is still there, the next refresh finds it as a new one."""
         if self._workers.pop(worker.address, None) is None or worker.refusal:
             return
         if worker.asking and worker.asking is not asyncio.current_task():

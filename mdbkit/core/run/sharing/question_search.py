@@ -6,10 +6,10 @@ from mdbkit.core.framework.questions import Finding, Question
 from mdbkit.core.problem import Problem
 from mdbkit.core.run import prepare
 from mdbkit.core.run.context import Context
-from mdbkit.core.run.jobs import RoundSearch
+from mdbkit.core.run.execution.jobs import RoundSearch
 
 
-class Inquiry:
+class QuestionSearch:
     def __init__(self, context: Context, problem: Problem, question: Question) -> None:
         """The question's k is not read: `problem` says which blocks are valid."""
         self._context = own = context.variant(problem, question.edges)
@@ -30,8 +30,8 @@ class Inquiry:
         search = self.search
         if search is None:
             return Finding(proved=True, effort=self.setup)
-        is_finished = search.is_finished  # Read first: its blocks are in the ledger by then.
-        blocks = self._context.ledger.blocks()
+        is_finished = search.is_finished  # Read first: its blocks are in the pool by then.
+        blocks = self._context.pool.blocks()
         gives_up = self._limit is not None and search.effort >= self._limit
         if not (blocks or is_finished or gives_up):
             return None

@@ -16,11 +16,11 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
-from mdbkit.cluster.roster import Roster
 from mdbkit.cluster.tasks import TASKS
 from mdbkit.cluster.worker_side import Order, Reply
+from mdbkit.cluster.workers import Workers
 
-_ROLL_CALL, _EAGER_ROLL_CALL = 0.25, 0.05
+_REFRESH, _EAGER_REFRESH = 0.25, 0.05
 _GATHERING = 0.001
 """Seconds for which a job waits for others, since Dask takes many at once far more cheaply."""
 _SILENCE = 60.0
@@ -34,7 +34,7 @@ _UNKNOWN_TASK, _MOST_DEMAND = 0.5e9, 2000
 
 
 @dataclass(eq=False)
-class Errand:
+class Submission:
     """A job on its way. `done` is called once, on the event loop; with None if the job is lost."""
 
     order: Order
@@ -44,16 +44,16 @@ class Errand:
     """By Dask's key: what waits for the reply, and the workers that may run it."""
 
 
-class Courier:
+class Transport:
     """Any thread may call the public methods."""
 
-    def __init__(self, client: Any, parcel: tuple[str, bytes]) -> None:
+    def __init__(self, client: Any, payload: tuple[str, bytes]) -> None:
         self._client, self._loop = client, client.loop.asyncio_loop
         self._run = uuid.uuid4().hex
-        self.roster = Roster(client, self._run, parcel)
+        self.workers = Workers(client, self._run, payload)
         self.open_effort = 0.0
-        self._errands: set[Errand] = set()
-        self._unsent: dict[Errand, None] = {}
+        self._submissions: set[Submission] = set()
+        self._unsent: dict[Submission, None] = {}
         self._paces: deque[tuple[float, int]] = deque([(0.2, _HANDLING)], maxlen=15)
         """The latest jobs' seconds from sending to reply, and their efforts."""
         self._demand: list[Any] = []
@@ -64,11 +64,11 @@ class Courier:
         silent = time.monotonic() - self._heard > _SILENCE
         return silent or self._following.done() or self._client.status != "running"
 
-    def send(self, errand: Errand) -> None:
-        self._soon(self._send, errand)
+    def send(self, submission: Submission) -> None:
+        self._soon(self._send, submission)
 
-    def cancel(self, errand: Errand) -> None:
-        self._soon(self._drop, errand)
+    def cancel(self, submission: Submission) -> None:
+        self._soon(self._drop, submission)
 
     def close(self) -> None:
         """Workers give up the jobs that they are running."""
@@ -81,16 +81,16 @@ class Courier:
 
     async def _follow(self) -> None:
         while True:
-            await self.roster.call_roll()
+            await self.workers.refresh()
             self._heard = time.monotonic()
             self._show_demand()
-            present = set(self.roster.loaded())
-            for errand in list(self._errands):
-                if all(present.isdisjoint(workers) for _, workers in errand.copies.values()):
-                    self._settle(errand, None)
+            present = set(self.workers.loaded())
+            for submission in list(self._submissions):
+                if all(present.isdisjoint(workers) for _, workers in submission.copies.values()):
+                    self._settle(submission, None)
             await self._copy_late_jobs()
-            await self.roster.look_for_a_stall(self._heard - self._answered < 1)
-            await asyncio.sleep(_ROLL_CALL if self._errands else _EAGER_ROLL_CALL)
+            await self.workers.look_for_a_stall(self._heard - self._answered < 1)
+            await asyncio.sleep(_REFRESH if self._submissions else _EAGER_REFRESH)
 
     def _show_demand(self) -> None:
         """Keep tasks that no worker can run, in step with the work that is open.
@@ -99,7 +99,7 @@ class Courier:
         the rest of the work cannot be cut into jobs beforehand. Demand grows with the workers, so
         that one wild estimate does not start hundreds.
         """
-        most = min(_MOST_DEMAND, 40 * (self.roster.threads() + 1))
+        most = min(_MOST_DEMAND, 40 * (self.workers.threads() + 1))
         wanted = max(1, math.ceil(min(most, self.open_effort / _UNKNOWN_TASK)))
         if wanted > len(self._demand):
             keys = [
@@ -116,74 +116,80 @@ class Courier:
         seconds, effort = map(sum, zip(*self._paces, strict=True))
         pace, now = seconds / effort, time.monotonic()
         # A short job may wait behind a long one of another run.
-        longest = max((errand.order.quota for errand in self._errands), default=0)
+        longest = max((submission.order.quota for submission in self._submissions), default=0)
         patience = _GRACE + _LATE * pace * (longest + _HANDLING)
-        late = [errand for errand in self._errands if now - errand.sent > patience]
-        if not late or not self.roster.ready():
+        late = [submission for submission in self._submissions if now - submission.sent > patience]
+        if not late or not self.workers.ready():
             return
         holders = {key: x for x, keys in (await self._client.processing()).items() for key in keys}
-        for errand in self._errands.intersection(late):
-            slow = {holders[key] for key in errand.copies if key in holders}
-            if set(self.roster.ready()) - slow:
+        for submission in self._submissions.intersection(late):
+            slow = {holders[key] for key in submission.copies if key in holders}
+            if set(self.workers.ready()) - slow:
                 for address in slow:
-                    self.roster.doubt(address)
-                self._send(errand)
+                    self.workers.doubt(address)
+                self._send(submission)
 
-    def _send(self, errand: Errand) -> None:
+    def _send(self, submission: Submission) -> None:
         if not self._unsent:
             self._loop.call_later(_GATHERING, self._submit)
-        self._unsent[errand] = None
+        self._unsent[submission] = None
 
     def _submit(self) -> None:
-        errands, self._unsent = list(self._unsent), {}
-        self._errands.update(errands)
-        workers, keys = self.roster.ready(), [f"mdbkit_search-{uuid.uuid4().hex}" for _ in errands]
+        submissions, self._unsent = list(self._unsent), {}
+        self._submissions.update(submissions)
+        workers, keys = (
+            self.workers.ready(),
+            [f"mdbkit_search-{uuid.uuid4().hex}" for _ in submissions],
+        )
         futures = []
-        if errands and workers:
+        if submissions and workers:
             with suppress(Exception):
-                runs, messages = [self._run] * len(keys), [pickle.dumps(x.order) for x in errands]
+                runs, messages = (
+                    [self._run] * len(keys),
+                    [pickle.dumps(x.order) for x in submissions],
+                )
                 futures = self._client.map(TASKS.work, runs, messages, key=keys, workers=workers)
-        for errand, future in zip(errands, futures, strict=False):
-            errand.sent = time.monotonic()
-            waiting = self._loop.create_task(self._receive(errand, future))
+        for submission, future in zip(submissions, futures, strict=False):
+            submission.sent = time.monotonic()
+            waiting = self._loop.create_task(self._receive(submission, future))
             waiting.add_done_callback(lambda _, future=future: future.release())
-            errand.copies[future.key] = (waiting, workers)
-        for errand in errands:
-            if not errand.copies:
-                self._settle(errand, None if workers else Reply())
+            submission.copies[future.key] = (waiting, workers)
+        for submission in submissions:
+            if not submission.copies:
+                self._settle(submission, None if workers else Reply())
 
-    async def _receive(self, errand: Errand, future: Any) -> None:
-        key, sent, reply = future.key, errand.sent, None
+    async def _receive(self, submission: Submission, future: Any) -> None:
+        key, sent, reply = future.key, submission.sent, None
         with suppress(Exception):
             reply = pickle.loads(await future)
-        del errand.copies[key]
+        del submission.copies[key]
         if reply and reply.outcome:
             self._answered = time.monotonic()
             self._paces.append((self._answered - sent, reply.outcome.effort + _HANDLING))
         elif reply and reply.refusal:
-            self.roster.refuse(reply.worker, reply.refusal)
+            self.workers.refuse(reply.worker, reply.refusal)
         elif reply and not reply.error:
-            self.roster.doubt(reply.worker)
-        if (reply and (reply.outcome or reply.error)) or not errand.copies:
-            self._settle(errand, reply)
+            self.workers.doubt(reply.worker)
+        if (reply and (reply.outcome or reply.error)) or not submission.copies:
+            self._settle(submission, reply)
 
-    def _settle(self, errand: Errand, reply: Reply | None) -> None:
-        if errand in self._errands:
-            self._drop(errand)
-            errand.done(reply)
+    def _settle(self, submission: Submission, reply: Reply | None) -> None:
+        if submission in self._submissions:
+            self._drop(submission)
+            submission.done(reply)
 
-    def _drop(self, errand: Errand) -> None:
-        self._errands.discard(errand)
-        self._unsent.pop(errand, None)
-        for waiting, _ in errand.copies.values():
+    def _drop(self, submission: Submission) -> None:
+        self._submissions.discard(submission)
+        self._unsent.pop(submission, None)
+        for waiting, _ in submission.copies.values():
             waiting.cancel()
 
     async def _close(self) -> None:
-        for errand in [*self._errands, *self._unsent]:
-            self._drop(errand)
+        for submission in [*self._submissions, *self._unsent]:
+            self._drop(submission)
         while self._demand:
             self._demand.pop().release()
-        self.roster.close()
+        self.workers.close()
 
         async def forget(address: str) -> None:
             with suppress(Exception):
@@ -191,4 +197,4 @@ class Courier:
                     self._client.run(TASKS.forget, self._run, workers=[address]), 4
                 )
 
-        await asyncio.gather(*map(forget, self.roster.loaded()))
+        await asyncio.gather(*map(forget, self.workers.loaded()))

@@ -12,7 +12,7 @@ from mdbkit.core.config.run_config import Config
 from mdbkit.core.graph import LEFT, RIGHT, Graph
 from mdbkit.core.results.answer import Stats
 from mdbkit.core.results.result import Result
-from mdbkit.core.run.agenda import Sides
+from mdbkit.core.run.record.snapshot import Sides
 from mdbkit.core.run.stops import reason_for
 
 

@@ -8,8 +8,8 @@ from collections import deque
 from dataclasses import dataclass, field
 
 from mdbkit.core.framework.windows import Round
-from mdbkit.core.run.batches import Packing, pack
 from mdbkit.core.run.context import Context
+from mdbkit.core.run.execution.batches import Packing, pack
 from mdbkit.core.search.round_graph import RoundGraph
 from mdbkit.core.search.searcher import Outcome
 from mdbkit.core.search.units import Roots, Unit

@@ -1,0 +1,1 @@
+"""The record of the proof: which work is still open, and what bounds its blocks."""

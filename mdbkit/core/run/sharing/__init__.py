@@ -1,0 +1,1 @@
+"""Who gets time: the sources of jobs, and the loop that shares an executor between them."""
