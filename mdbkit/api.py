@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import ExitStack
+from functools import partial
+from importlib.metadata import entry_points
 from os import PathLike
-from typing import Any
+from typing import Any, TypeVar
 
 from mdbkit.core.config.run_config import Config
 from mdbkit.core.errors import ConfigError
@@ -28,6 +30,8 @@ from mdbkit.core.run.lifecycle.trimming import Trimmed
 from mdbkit.core.run.lifecycle.warm import Labelled, usable_blocks
 from mdbkit.core.run.record.snapshot import Sides
 from mdbkit.io.arguments import as_config, load_graph, plugin_list
+
+R = TypeVar("R", bound=Result)
 
 _NOT_FOR_FRONTIER = ("top", "disjoint", "target", "gap", "checkpoint", "warm_start", "grid")
 
@@ -58,6 +62,9 @@ def solve(
     `plugins` are plugin objects, modules or Python files, which join the pipeline. `progress` is
     called a few times a second. Ctrl-C returns the best so far, with stop_reason "interrupt".
 
+    `verify=True` lets an independent solver check the result, within `verify_time_limit` seconds.
+    Its verdict is the result's `verification`; a refuted result keeps its blocks and no claim.
+
     `profile=True` adds each plugin's seconds to the result's `stats`, and to its printed form.
 
     `checkpoint=PATH` saves the run and resumes it. `warm_start` is an earlier result, or its saved
@@ -77,6 +84,7 @@ def solve(
         **settings,
     )
     config.problem.limits()
+    checked = _verifier(config, progress)
     extras = plugin_list(plugins)
     registry = installed().extended(extras)
     if solver := whole_solver(config.preset, registry):
@@ -91,7 +99,7 @@ def solve(
                 "Use another preset."
             )
         trimmed = Trimmed(load_graph(graph, config, extras), config)
-        return trimmed.restored(solver(trimmed.graph, config))
+        return checked(trimmed.restored(solver(trimmed.graph, config)))
 
     if graph is None or isinstance(graph, str | PathLike):
         resolve(compose(config, registry), None, registry)  # Report a typo before a long read.
@@ -99,7 +107,8 @@ def solve(
     trimmed = Trimmed(load_graph(graph, config, extras), config)
     problem = config.problem.resolve(trimmed.graph)
     warm = [] if earlier is None else usable_blocks(trimmed.graph, problem, earlier)
-    return trimmed.restored(_run(trimmed, problem, config, registry, warm, client, progress))
+    result = _run(trimmed, problem, config, registry, warm, client, progress)
+    return checked(trimmed.restored(result))
 
 
 def solve_top(graph: Any = None, n: int | None = None, **settings: Any) -> Result:
@@ -134,6 +143,7 @@ def frontier(
     if unfit := [key for key in _NOT_FOR_FRONTIER if flat[key]]:
         raise ConfigError(f"A frontier does not support {' or '.join(unfit)}.")
     config.problem.limits()
+    checked = _verifier(config, progress)
     extras = plugin_list(plugins)
     registry = installed().extended(extras)
     if whole_solver(config.preset, registry):
@@ -155,7 +165,8 @@ def frontier(
             executor = cluster(context, [])
         driver = FrontierDriver(context, executor)
         written = config.model_copy(update={"pipeline": pipeline.config})
-        return trimmed.restored(driver.result(Monitor(driver, progress).run(written)))
+        result = driver.result(Monitor(driver, progress).run(written))
+    return checked(trimmed.restored(result))
 
 
 def written_out(config: Config, plugins: Iterable[Any] = ()) -> Config:
@@ -166,6 +177,17 @@ def written_out(config: Config, plugins: Iterable[Any] = ()) -> Config:
     pipeline = compose(config, registry)
     resolve(pipeline, None, registry)
     return config.model_copy(update={"pipeline": pipeline})
+
+
+def _verifier(config: Config, progress: Callable[[Progress], object] | None) -> Callable[[R], R]:
+    """What to pass a result through. It is an entry point, since `verify` imports this module."""
+    if not config.run.verify:
+        return lambda result: result
+    for point in entry_points(group="mdbkit.verifiers", name="independent"):
+        return partial(point.load(), progress=progress)
+    raise ConfigError(
+        "`verify` needs an entry point that this install lacks. Install mdbkit again."
+    )
 
 
 def _run(

@@ -8,7 +8,8 @@ from mdbkit.cli.options import (
     add_problem_options,
     config_from,
 )
-from mdbkit.cli.output_options import EXIT_CODES, add_output_options, check_outputs, write_outputs
+from mdbkit.cli.output_options import add_output_options, check_outputs, write_outputs
+from mdbkit.cli.verify import add_verify_options, check_verify_options, exit_code, run_progress
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -18,18 +19,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_limit_options(parser)
     parser.add_argument("--scheduler", metavar="ADDRESS", help="search on this Dask cluster")
     add_problem_options(parser)
+    add_verify_options(parser)
     add_output_options(parser, "the staircase of shapes")
 
 
 def run(args: argparse.Namespace) -> int:
     config = config_from(args)
+    check_verify_options(args, config)
     config.problem.limits()
     check_outputs(args, config)
 
     from mdbkit.api import frontier
-    from mdbkit.cli.progress import progress_line
 
-    with progress_line("shape") as progress:
+    with run_progress("shape") as progress:
         result = frontier(config=config, plugins=args.plugin, progress=progress)
     write_outputs(args, result)
-    return EXIT_CODES.get(result.stop_reason, 0)
+    return exit_code(result)

@@ -8,7 +8,8 @@ from mdbkit.cli.options import (
     add_problem_options,
     config_from,
 )
-from mdbkit.cli.output_options import EXIT_CODES, add_output_options, check_outputs, write_outputs
+from mdbkit.cli.output_options import add_output_options, check_outputs, write_outputs
+from mdbkit.cli.verify import add_verify_options, check_verify_options, exit_code, run_progress
 from mdbkit.core.errors import ConfigError
 
 
@@ -37,6 +38,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     long.add_argument("--warm-start", metavar="RESULT.json", help="start from a result's blocks")
     long.add_argument("--scheduler", metavar="ADDRESS", help="search on this Dask cluster")
+    add_verify_options(parser)
     add_output_options(parser)
     parser.add_argument(
         "--plot-kind",
@@ -47,6 +49,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     config = config_from(args)
+    check_verify_options(args, config)
     if config.grid is not None:
         from mdbkit.cli.grid import run_grid
 
@@ -59,9 +62,8 @@ def run(args: argparse.Namespace) -> int:
     check_outputs(args, config)
 
     from mdbkit.api import solve
-    from mdbkit.cli.progress import progress_line
 
-    with progress_line() as progress:
+    with run_progress("round") as progress:
         result = solve(config=config, plugins=args.plugin, progress=progress)
     write_outputs(args, result)
-    return EXIT_CODES.get(result.stop_reason, 0)
+    return exit_code(result)

@@ -1,9 +1,21 @@
-"""`mdbkit verify`: check a saved result against its graph."""
+"""`mdbkit verify`, which checks a saved result, and `--verify`, which checks a fresh one."""
+
+from __future__ import annotations
 
 import argparse
 import json
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
 
 from mdbkit.cli.options import add_plugin_option, add_problem_options, config_from
+from mdbkit.cli.output_options import EXIT_CODES as STOP_CODES
+from mdbkit.core.errors import ConfigError
+
+if TYPE_CHECKING:
+    from mdbkit.core.config.run_config import Config
+    from mdbkit.core.results.progress import Progress
+    from mdbkit.core.results.result import Result
 
 EXIT_CODES = {"valid": 0, "proved": 0, "false": 1, "inconclusive": 3}
 JSON_VERSION = 1
@@ -52,3 +64,41 @@ def run(args: argparse.Namespace) -> int:
         verdict = verify_document(graph, document, config, args.optimal, progress)
     print(json.dumps({"version": JSON_VERSION, **asdict(verdict)}) if args.json else verdict)
     return EXIT_CODES[verdict.status]
+
+
+def add_verify_options(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("verification")
+    group.add_argument(
+        "--verify",
+        action="store_true",
+        default=None,
+        help="let an independent solver check the result; exits with 1 if false, 3 if inconclusive",
+    )
+    group.add_argument(
+        "--verify-time-limit", type=float, metavar="SECONDS", help="for that check (default: 60)"
+    )
+
+
+def check_verify_options(args: argparse.Namespace, config: Config) -> None:
+    if args.verify_time_limit is not None and not config.run.verify:
+        raise ConfigError("--verify-time-limit needs --verify.")
+    if config.run.verify and config.grid is not None:
+        raise ConfigError("`verify` checks one result, so it cannot go with a [grid].")
+
+
+@contextmanager
+def run_progress(step: str) -> Iterator[Callable[[Progress], None] | None]:
+    """A `progress_line` that goes on through the verification."""
+    from mdbkit.cli.progress import progress_line
+
+    with progress_line(step) as running, progress_line("verifying") as verifying:
+        if running is None or verifying is None:
+            yield None
+        else:
+            yield lambda progress: (verifying if progress.verifying else running)(progress)
+
+
+def exit_code(result: Result) -> int:
+    """Of a run, with or without a verification."""
+    verdict = result.verification
+    return STOP_CODES.get(result.stop_reason, 0 if verdict is None else EXIT_CODES[verdict.status])

@@ -13,7 +13,7 @@ _HOMES = {
     "NodeCase": "mdbkit.verify.cases.node_case",
     "Problem": "mdbkit.core.problem",
     "TooLargeError": "mdbkit.verify.references.search_space",
-    "Verdict": "mdbkit.verify.results.verdict",
+    "Verdict": "mdbkit.core.results.verdict",
     "assert_sound": "mdbkit.verify.conformance.check",
     "audit": "mdbkit.verify.conformance.audit",
     "brute_force": "mdbkit.verify.references.brute_force",
@@ -49,6 +49,7 @@ __all__ = [
 
 if TYPE_CHECKING:
     from mdbkit.core.problem import Problem
+    from mdbkit.core.results.verdict import Verdict
     from mdbkit.verify.cases.case import Case
     from mdbkit.verify.cases.node_case import NodeCase
     from mdbkit.verify.cases.random_cases import random_case, random_cases
@@ -64,7 +65,7 @@ if TYPE_CHECKING:
     from mdbkit.verify.references.cpsat import solve_cpsat
     from mdbkit.verify.references.milp import export_milp
     from mdbkit.verify.references.search_space import TooLargeError
-    from mdbkit.verify.results.verdict import Verdict, verify_result
+    from mdbkit.verify.results.verdict import verify_result
 
 
 def __getattr__(name: str) -> Any:

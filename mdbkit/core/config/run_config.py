@@ -61,6 +61,10 @@ class RunConfig(Settings):
         default=None, min_length=1, description="The address of a Dask scheduler."
     )
     profile: bool = Field(default=False, description="Measure the time of each plugin.")
+    verify: bool = Field(default=False, description="Let an independent solver check the result.")
+    verify_time_limit: float = Field(
+        default=60, ge=0, allow_inf_nan=False, description="Seconds for that check."
+    )
 
 
 class Config(Settings):

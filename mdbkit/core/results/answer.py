@@ -9,6 +9,7 @@ from mdbkit.core.config.run_config import Config
 from mdbkit.core.graph import Graph
 from mdbkit.core.results.block import Block
 from mdbkit.core.results.progress import relative_gap
+from mdbkit.core.results.verdict import Verdict
 
 Status = Literal["optimal", "infeasible", "feasible", "unknown"]
 StopReason = Literal[
@@ -60,6 +61,8 @@ class Answer:
     graph: Graph = field(repr=False)
     config: Config = field(repr=False)
     """The full configuration, with the pipeline written out."""
+    verification: Verdict | None = field(default=None, kw_only=True)
+    """With `verify`, what an independent solver says of the result."""
 
     def __post_init__(self) -> None:
         blocks = [b if b.graph is self.graph else replace(b, whole=self.graph) for b in self.blocks]

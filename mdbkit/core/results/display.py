@@ -54,7 +54,14 @@ def as_html(result: Answer) -> str:
 def facts(result: Answer) -> list[str]:
     """The lines under the verdict."""
     advice = _advice(result) if result.status == "infeasible" else []
-    return [_reading(result), _effort(result), *advice]
+    checked = (
+        [] if result.verification is None else f"Verification: {result.verification}".split("\n")
+    )
+    return [_reading(result), _effort(result), *checked, *advice]
+
+
+def is_refuted(result: Answer) -> bool:
+    return result.verification is not None and result.verification.status == "false"
 
 
 def stopped(result: Answer) -> str:
@@ -65,6 +72,8 @@ def verdict(result: Answer) -> str:
     stop, gap = stopped(result), f" The gap is {percent(result.gap)}." if result.gap else ""
     bound = f"No block has more than {counted(result.upper_bound, 'edge')}.{gap}"
     edges, blocks = counted(result.edges, "edge"), counted(len(result.blocks), "block")
+    if is_refuted(result):
+        return f"{result.status}: the run's result is REFUTED, so nothing is proved."
     if result.status == "infeasible":
         return "infeasible: proved that no block meets the limits."
     if result.status == "unknown":

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import os
+from dataclasses import asdict
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 from typing import Any
@@ -29,6 +30,7 @@ def document(result: Answer) -> dict[str, Any]:
         **{key: first.get(key, []) for key in ("left", "right", "missing")},
         **{key: first.get(key) for key in ("density", "modularity")},
         **({"blocks": [_block(block) for block in result.blocks]} if result.is_list else {}),
+        **({} if result.verification is None else {"verification": asdict(result.verification)}),
         "stats": result.stats,
         "graph": {
             "left": left,

@@ -87,7 +87,7 @@ class Frontier(Result):
         shapes = counted(len(self.blocks), "shape")
         if self.status == "optimal":
             verdict = f"optimal: {shapes}, proved to be the whole frontier."
-        elif self.status == "feasible":
+        elif self.status == "feasible" and not display.is_refuted(self):
             stop = display.stopped(self)
             verdict = f"feasible: {stop} with {shapes}, {sum(self.proved):,} of them proved."
         else:

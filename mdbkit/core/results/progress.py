@@ -16,6 +16,8 @@ class Progress:
     rounds: int
     remaining_seconds: float | None = None
     """Roughly how much longer the proof will take; None until that can be estimated."""
+    verifying: bool = False
+    """Whether the result is being verified. `round` is then the percentage that is done."""
 
     @property
     def gap(self) -> float | None:

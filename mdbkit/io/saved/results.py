@@ -123,6 +123,7 @@ class _Saved(_SavedBlock):
     stop_reason: StopReason = "completed"
     upper_bound: int = Field(ge=0)
     blocks: list[_SavedBlock] = []
+    verification: dict[str, Any] = {}
     stats: dict[str, Any] = {}
     graph: _SavedGraph = Field(None)  # type: ignore[assignment]  # may be absent, but not null
     config: dict[str, Any] = {}

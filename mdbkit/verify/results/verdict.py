@@ -5,8 +5,8 @@ from __future__ import annotations
 import json
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
-from typing import Any, Literal
+from dataclasses import replace
+from typing import Any
 
 from mdbkit.core.config.run_config import Config, LimitsConfig
 from mdbkit.core.errors import ConfigError
@@ -14,6 +14,7 @@ from mdbkit.core.graph import Graph
 from mdbkit.core.results.document import plain
 from mdbkit.core.results.progress import Progress
 from mdbkit.core.results.result import Result
+from mdbkit.core.results.verdict import Verdict
 from mdbkit.core.text import counted, visible
 from mdbkit.io.saved.results import parse_result
 from mdbkit.verify.results.claims import Claims, Document
@@ -22,35 +23,8 @@ from mdbkit.verify.results.judge import Judge, Undecided
 
 Report = Callable[[Progress], object]
 
-_FAULTS_SHOWN = 20
 _LABELS_SHOWN = 300
 """The characters that a message spends on one side of a block."""
-
-
-@dataclass(frozen=True)
-class Verdict:
-    """`valid`: nothing false was found by counting. `proved`: a solver confirmed the rest.
-
-    `inconclusive`: the solvers were asked and could not tell. `false`: see `faults`.
-    """
-
-    status: Literal["valid", "proved", "inconclusive", "false"]
-    summary: str
-    faults: list[str] = field(default_factory=list)
-    solvers: list[str] = field(default_factory=list)
-    """Which of "CP-SAT" and "the second solver" proved or refuted the claims."""
-    better: dict[str, Any] | None = None
-    """The `edges`, `left`, `right` and `missing` of the block with which a solver refuted one."""
-
-    def __bool__(self) -> bool:
-        """Whether everything that was asked for is confirmed."""
-        return self.status in ("valid", "proved")
-
-    def __str__(self) -> str:
-        lines = [f"{self.status}: {self.summary}", *self.faults[:_FAULTS_SHOWN]]
-        if len(self.faults) > _FAULTS_SHOWN:
-            lines.append(f"... and {len(self.faults) - _FAULTS_SHOWN:,} more.")
-        return "\n  ".join(lines)
 
 
 def verify_result(
@@ -117,7 +91,8 @@ def _search(claims: Claims, limits: LimitsConfig, checked: str, progress: Report
         if progress is not None:
             seconds, percent = time.perf_counter() - start, 100 * (settled + share) / len(asked)
             known = document["edges"], document["upper_bound"]
-            progress(Progress(seconds, *known, judge.nodes, max(1, int(percent)), 100))
+            done = max(1, int(percent)), 100
+            progress(Progress(seconds, *known, judge.nodes, *done, verifying=True))
 
     judge = Judge(limits.thread_count(), limits.time_limit, show)
     for fault, question in asked:
