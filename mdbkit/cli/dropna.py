@@ -163,7 +163,7 @@ def _report(
 ) -> None:
     from mdbkit.io.saved.results import json_text
     from mdbkit.missing.found import TABLE_NOUNS
-    from mdbkit.missing.panel import PANEL_NOUNS
+    from mdbkit.missing.panel import PANEL_NOUNS, panel_columns
 
     remarks = [f"Left out: {'; '.join(table.left_out)}."] if table.left_out else []
     if len(table.header) > 1:
@@ -172,7 +172,7 @@ def _report(
         labels, nouns = (panel.labels(0), panel.labels(1)), PANEL_NOUNS
     else:
         labels, nouns = (selection.row_labels, selection.column_labels), TABLE_NOUNS
-        if pair := selection.likely_panel():
+        if pair := panel_columns(table.names, table.keys, bool(selection.mask.any())):
             flag = shlex.join(["--panel", *map(visible, pair)])
             remarks.append(f"This looks like a panel. To balance it, give {flag}.")
     if args.json:

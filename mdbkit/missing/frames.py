@@ -22,6 +22,7 @@ from mdbkit.missing.found import TABLE_NOUNS
 from mdbkit.missing.holes import Mask
 from mdbkit.missing.marks import Marks, may_be_code
 
+_BLOCK_ROWS = 64
 _SAMPLE_ROWS = 200
 """A column of text is searched for marks only if so many of its first cells are mostly numbers."""
 
@@ -321,7 +322,7 @@ class NumpyFrame(Frame):
         cells = np.asarray(self.table)
         if cells.dtype.kind not in "iuf" or not cells.size or np.ma.is_masked(self.table):
             return super()._doubtful_columns()
-        ends = np.fmin.reduce(cells), np.fmax.reduce(cells)  # Of all columns in one pass.
+        ends = [_reduced(function, cells) for function in (np.fmin, np.fmax)]
         codes = [x for x in np.unique(ends) if may_be_code(x)]
         return ((i, cells[:, i]) for i in np.flatnonzero(np.isin(ends, codes).any(axis=0)).tolist())
 
@@ -338,6 +339,15 @@ class NumpyFrame(Frame):
 
     def take(self, rows: Ids, columns: Ids) -> Any:
         return self.table[np.ix_(rows, columns)]
+
+
+def _reduced(function: np.ufunc, cells: np.ndarray) -> Any:
+    """For each column. NumPy is slow on short rows, so they are taken a block at a time."""
+    length = len(cells) - len(cells) % _BLOCK_ROWS
+    if length and cells.flags.c_contiguous:
+        blocks = cells[:length].reshape(-1, _BLOCK_ROWS, cells.shape[RIGHT])
+        cells = np.concatenate([function.reduce(blocks), cells[length:]])
+    return function.reduce(cells)
 
 
 def are_missing(cells: Sequence[Any]) -> Mask:

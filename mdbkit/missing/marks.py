@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
+from functools import lru_cache
 from math import nan
 from typing import Any
 
@@ -101,6 +102,7 @@ def may_be_code(number: Any) -> bool:
     return value in NINES or (value < 0 and value.is_integer())
 
 
+@lru_cache(1 << 16)
 def number_in(cell: str) -> float:
     """NaN unless it is a plain number. A comma before three digits may not be a decimal mark."""
     if not NUMBER.fullmatch(cell) or ("," in cell and re.search(r",\d{3}$", cell)):

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
+from functools import cache
 from itertools import product
 from typing import Any
 
@@ -21,8 +23,10 @@ PANEL_NOUNS = Nouns("unit", "time", "complete row", "gap")
 _MOST_PAIRS = 1_000_000_000
 """The search lists every gap, at 8 bytes each."""
 _PERIODS = {"wave", "period", "quarter", "round", "visit", "yr", "t", "jahr", "ann\u00e9e"}
-_SAMPLE_ROWS, _UNIT_COLUMNS, _TIME_COLUMNS = 1000, 4, 2
-"""How many rows and columns are tried when a table is tested for being a panel."""
+_UNIT_COLUMNS, _TIME_COLUMNS = 4, 2
+"""How many columns are tried when a table is tested for being a panel."""
+_FEW_ROWS, _MANY_ROWS = 200, 10_000
+"""Samples that rule out most pairs of columns before they are read whole."""
 
 
 class Panel(Grid):
@@ -104,23 +108,19 @@ def panel_columns(
     named = [i for i, name in enumerate(names) if isinstance(name, str) and name]
     times = [i for i in named if is_time(names[i]) or _PERIODS.intersection(words_of(names[i]))]
     units = [i for i in named if i not in times]
-    for pair in product(units[:_UNIT_COLUMNS], times[:_TIME_COLUMNS]):
-        try:
-            unit_cells, time_cells = (cells(place, _SAMPLE_ROWS) for place in pair)
-            if len(set(zip(unit_cells, time_cells, strict=True))) < len(unit_cells):
-                continue
-            if len(set(unit_cells)) == len(unit_cells) and len(set(time_cells)) > 1:
-                continue
-            unit_cells, time_cells = (cells(place, None) for place in pair)
-            rows, sizes = len(unit_cells), (len(set(unit_cells)), len(set(time_cells)))
-        except TypeError:  # Lists are no labels.
-            continue
-        pairs = sizes[0] * sizes[1]
-        is_grid = (
-            1.5 * max(*sizes, 4) <= rows <= pairs <= 4 * rows
-        )  # Labels repeat, and fill a quarter.
-        if is_grid and len(set(zip(unit_cells, time_cells, strict=True))) == rows:
-            return (names[pair[0]], names[pair[1]]) if has_gaps or rows < pairs else None
+    cells = cache(cells)
+    for unit, time in product(units[:_UNIT_COLUMNS], times[:_TIME_COLUMNS]):
+        with suppress(TypeError):  # Lists are no labels.
+            for count in (_FEW_ROWS, _MANY_ROWS, None):
+                keys = cells(unit, count), cells(time, count)
+                rows, sizes = len(keys[0]), [len(set(column)) for column in keys]
+                is_id = count != _FEW_ROWS and sizes[0] == rows
+                if is_id or len(set(zip(*keys, strict=True))) < rows:
+                    break
+            else:  # In a panel, labels repeat, and the rows fill a quarter of the grid or more.
+                pairs = sizes[0] * sizes[1]
+                if 1.5 * max(*sizes, 4) <= rows <= pairs <= 4 * rows:
+                    return (names[unit], names[time]) if has_gaps or rows < pairs else None
     return None
 
 

@@ -76,7 +76,8 @@ def rows_of(
 
 def split_plain(line: str, delimiter: str, keeps_gaps: bool = False) -> list[str]:
     if delimiter != " " or keeps_gaps:
-        return [cell.strip(PADDING) for cell in line.split(delimiter)]
+        cells, is_bare = line.split(delimiter), not any(map(line.__contains__, PADDING))
+        return cells if is_bare else [cell.strip(PADDING) for cell in cells]
     return [cell for word in line.replace("\t", " ").split(" ") if (cell := word.strip(PADDING))]
 
 
@@ -87,6 +88,8 @@ def split_raw(line: str, later: Iterator[str], delimiter: str) -> tuple[list[str
     """
     while True:
         body = line.rstrip("\r\n")
+        if '"' not in body:
+            return body.split(delimiter), line[len(body) :]
         cells = _raw_cell(delimiter).findall(body + delimiter)
         if delimiter.join(cells) == body:
             return cells, line[len(body) :]

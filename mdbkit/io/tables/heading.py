@@ -12,7 +12,7 @@ from mdbkit.io.tables.cells import Row
 from mdbkit.io.tables.header import has_header
 from mdbkit.io.tables.weights import CROSSES, is_figure, is_word
 
-_MOST_HEADER_ROWS = 12
+_MOST_HEADER_ROWS, _ROWS_SEEN = 12, 60
 _PERIOD = re.compile(r"(1[89]|20)\d\d([-/\u2013].*)?|\d\d?([-\u2013]\d\d?|\+)")
 """A year, a span that starts with one, or a span of ages."""
 
@@ -20,7 +20,7 @@ _PERIOD = re.compile(r"(1[89]|20)\d\d([-/\u2013].*)?|\d\d?([-\u2013]\d\d?|\+)")
 def find_heading(rows: Sequence[Row], may_have_title: bool = True) -> range:
     """The places of the header rows among a table's first rows. Those above them are the title."""
     top, names = _under_title(rows) if may_have_title else (0, 0)
-    columns = list(zip_longest(*(cells for _, cells in rows[names:]), fillvalue=""))
+    columns = list(zip_longest(*(cells for _, cells in rows[names:][:_ROWS_SEEN]), fillvalue=""))
     labels = next((column for column in columns if any(column[1:])), columns[0])
     numeric = [x for x in columns if sum(map(is_figure, x[1:])) > len(set(filter(is_word, x[1:])))]
     last, is_past_figures = 0, False

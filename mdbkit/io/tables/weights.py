@@ -24,11 +24,11 @@ UNREADABLE = "\ufffd"
 _GAPS = r". .. ... .... : ? -- --- na n/a n.a. n.a n.d. #n/a <na> nan null none \n"
 GAP_MARKS = frozenset([*_GAPS.split(), "", "\u2026", UNREADABLE])
 """What stands for a missing value among numbers, in lower case."""
-SIGN = re.compile(r"[-\u2013\u2014\u2212_*#/.\u00b7]+|[(\[][A-Ya-z]{1,2}[)\]]")
-"""`-`, `***`, `(D)` and the like: no value, but in a matrix they may say yes or no."""
+SIGN = re.compile(r"[-\u2013\u2014\u2212_*#/.\u00b7]+|[(\[][A-Ya-z]{1,2}[)\]]|#[A-Z/0]+[!?]")
+"""`-`, `***`, `(D)`, `#DIV/0!` and the like: no value, but in a matrix they may say yes or no."""
 FLAGGED = re.compile(r"(:|\.{2,}) ?[(@|]?[A-Za-z]{1,3}\)?")
 """A mark with letters that say why the value is missing, as in `: c`."""
-_FIGURE = re.compile(r"[^\w=]*+\d(\d|[^\w=]|[eET](?=[-+\d]))*+[A-Za-z]{0,3}\W*")
+_FIGURE = re.compile(r"\W*+\d(\d|[^\w=]|[eET](?=[-+\d]))*+[A-Za-z]{0,3}\W*|[-+]?[Ii]nf")
 _YES = "true t yes y present + * \u25cf \u2022 ja oui si s\u00ed wahr vrai verdadero"
 _NO = "false f no n absent - \u2013 \u2014 \u2212 o \u25cb \u2610 nein non falsch faux falso"
 _WORDS = {
@@ -43,6 +43,7 @@ def word_of(cell: str) -> str:
     return cell.lower().removesuffix("\ufe0f")
 
 
+@lru_cache(4096)
 def is_figure(cell: str) -> bool:
     """Whether it is a number or a date, perhaps with a sign or a flag, as `<5` and `4.3 b` are."""
     return bool(_FIGURE.fullmatch(cell))
@@ -53,6 +54,7 @@ def is_gap(cell: str) -> bool:
     return cell.lower() in GAP_MARKS or bool(SIGN.fullmatch(cell) or FLAGGED.fullmatch(cell))
 
 
+@lru_cache(4096)
 def is_word(cell: str) -> bool:
     return not (is_figure(cell) or is_gap(cell))
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 
@@ -26,24 +27,23 @@ def count_notes(rows: Sequence[Row], width: int) -> int:
 
     The first note stands under a blank row, or reads like a remark, as `Source: ...` does.
     """
-    filled = [(place, row, texts) for place, row in enumerate(rows) if (texts := _texts(row))]
+    filled = [(place, *row) for place, row in enumerate(rows) if any(row[1])]
     if width < 2 or not filled:
         return 0
-    shows_remarks, notes = not _REMARK.match(filled[0][2][0]), 0
-    for i in range(len(filled) - 1, 0, -1):
-        (_, (line, cells), texts), (above, (line_above, _), _) = filled[i], filled[i - 1]
-        is_remark = shows_remarks and _REMARK.match(texts[0]) and not is_figure(texts[0])
-        is_prose = is_remark and (len(cells) != width or 2 * len(texts) <= width)
-        is_text = (len(texts) == 2 or len(cells) != width) and is_word(texts[-1])
-        if not (len(texts) == 1 or is_prose or is_text):
+    label, *values = filter(None, filled[0][2])  # A row of data, to compare with.
+    may_be_pair, notes = width > 2 or any(map(is_figure, values)), 0
+    for (above, line_above, cells_above), (_, line, cells) in reversed(list(pairwise(filled))):
+        first, *rest = filter(None, cells)
+        is_ragged = len(cells) != width
+        is_remark = _REMARK.match(first) and not is_figure(first) and not _REMARK.match(label)
+        is_prose = is_remark and (is_ragged or 2 * (1 + len(rest)) <= width)
+        is_legend = rest and is_word(rest[-1]) and (is_ragged or (may_be_pair and len(rest) == 1))
+        if rest and not (is_prose or is_legend):
             break
-        if is_prose or (len(texts) == 1 and is_word(texts[0]) and line > line_above + 1):
+        is_apart = line > line_above + 1 + "".join(cells_above).count("\n")
+        if is_prose or (is_apart and not rest and is_word(first)):
             notes = len(rows) - above - 1
     return notes
-
-
-def _texts(row: Row) -> list[str]:
-    return list(filter(None, row[1]))
 
 
 def total_rows(source: Source, codes: np.ndarray, texts: list[str], names: list[str]) -> list[int]:

@@ -44,6 +44,9 @@ class ParquetFile(TableFile):
         for batch in self._frame.take_stored(rows, columns).to_batches(10_000):
             yield from zip(*map(arrow_values, batch.columns), strict=True)
 
+    def keys(self, place: int, count: int | None) -> list[Any]:
+        return arrow_values(self._frame.whole.column(place)[:count])
+
     def copy(self, rows: Ids, columns: Ids, file: BinaryIO) -> None:
         pq.write_table(self._frame.take_stored(rows, columns), file)
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import cache, cached_property
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,7 @@ from mdbkit.core.native.pointers import Ids
 from mdbkit.core.text import visible
 from mdbkit.io.tables.sample import position_of
 from mdbkit.missing.files.table_file import TableFile
-from mdbkit.missing.panel import Panel, panel_columns
+from mdbkit.missing.panel import Panel
 
 
 class Selection:
@@ -84,14 +84,6 @@ class Selection:
         for doubt in panel.warnings([table.names[i] or i + 1 for i in others], advice):
             table.source.warn(doubt)
         return panel
-
-    def likely_panel(self) -> tuple[str, str] | None:
-        @cache
-        def cells(place: int, count: int | None) -> list[Any]:
-            rows = np.arange(len(self.mask), dtype=np.int32)[:count]
-            return [row[0] for row in self._table.cells(rows, np.array([place]))]
-
-        return panel_columns(self._table.names, cells, bool(self.mask.any()))
 
     def _all_named(self, wanted: Sequence[str]) -> list[int]:
         """For each name, every column that has it in a header row, or the one with that number."""

@@ -60,6 +60,10 @@ class TableFile(ABC):
         """These rows' cells, as Python values."""
 
     @abstractmethod
+    def keys(self, place: int, count: int | None) -> list[Any]:
+        """For a column's first cells, or all, values that are equal where the cells are."""
+
+    @abstractmethod
     def copy(self, rows: Ids, columns: Ids, file: BinaryIO) -> None:
         """Write the header and these cells in the file's own format, unchanged."""
 

@@ -47,7 +47,7 @@ class TextFile(TableFile):
             totals = total_rows(self.source, codes, texts, self.names)
             self.left_out += [f"the totals on line {self._lines[row]:,}" for row in totals]
             kept, codes = np.delete(kept, totals), np.delete(codes, totals, 0) if totals else codes
-        self._lines, self.row_numbers = self._lines[kept], kept + 1
+        self._codes, self._lines, self.row_numbers = codes, self._lines[kept], kept + 1
         self.mask = np.empty(codes.shape, bool, order="F")
         for place, column in enumerate(codes.T):
             used, counts = np.unique(column, return_counts=True)
@@ -61,6 +61,9 @@ class TextFile(TableFile):
         for wanted in self._lines[rows].tolist():
             cells = self._padded(next(cells for line, cells in every if line == wanted))
             yield [cells[place] for place in places]
+
+    def keys(self, place: int, count: int | None) -> list[Any]:
+        return list(self._codes[:count, place].tolist())
 
     def _padded(self, cells: list[str]) -> list[str]:
         return cells if len(cells) == self._width else (cells + [""] * self._width)[: self._width]

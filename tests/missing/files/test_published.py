@@ -79,7 +79,7 @@ def test_solve_passes_over_the_same_title(dropna):
         "id,year,year\nw,1990,2000\ny,1991,2001\nz,1992,2002\n",
         "id,a,b\nw,1,2\nSaint Lucia,,\n",
         "id,a,b\nkey: 1,1,2\nkey: 2,,\n",
-        "id,word\nw,one\n\ny,two\nz,three\n",
+        "id,word\nw,one\n\ny,\nz,three\n",
         "id,a,b,c,d,e\n" + "".join(f"r{i}x,1,2,3,4,5\n" for i in range(6)),
     ],
 )
@@ -88,6 +88,11 @@ def test_a_plain_table_loses_nothing_to_a_guess(dropna, text):
     printed = dropna("in.csv")[1]
     assert f"of {len([x for x in text.splitlines() if x]) - 1} rows" in printed
     assert "Left out" not in printed and "header has" not in printed
+
+
+def test_a_cell_of_two_lines_is_no_blank_line(kept):
+    text = 'a,b,c\nx,y,"two\nlines"\nz,,\n'
+    assert kept(text, "-k", 2) == text
 
 
 def test_flags_overrule_the_guesses(dropna, caplog):
