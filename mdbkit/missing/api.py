@@ -12,7 +12,8 @@ import numpy as np
 from mdbkit.core.errors import ConfigError
 from mdbkit.core.graph import LEFT, RIGHT
 from mdbkit.missing.found import TABLE_NOUNS
-from mdbkit.missing.frames import Frame, Grid, are_missing, frame_of
+from mdbkit.missing.frames import are_missing, frame_of
+from mdbkit.missing.grid import Frame, Grid
 from mdbkit.missing.holes import Mask
 from mdbkit.missing.marks import Marks, number_in
 from mdbkit.missing.panel import PANEL_NOUNS, Panel, panel_columns

@@ -1,125 +1,23 @@
-"""What `dropna` needs of each library's tables: missing cells, labels, and a way to take a part."""
+"""The tables of pandas, Polars and NumPy as `dropna` sees them."""
 
 from __future__ import annotations
 
-import json
 import sys
-from abc import ABC, abstractmethod
-from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from decimal import Decimal
-from itertools import compress
 from typing import Any
 
 import numpy as np
 
-from mdbkit.core.errors import InputError, nearest
+from mdbkit.core.errors import InputError
 from mdbkit.core.graph import LEFT, RIGHT
 from mdbkit.core.native.pointers import Ids
-from mdbkit.core.text import visible
-from mdbkit.io.tables.weights import is_figure, is_word
-from mdbkit.missing.found import TABLE_NOUNS
+from mdbkit.missing.arrow_frame import ArrowFrame
+from mdbkit.missing.grid import Frame
 from mdbkit.missing.holes import Mask
-from mdbkit.missing.marks import Marks, may_be_code
+from mdbkit.missing.marks import may_be_code
 
 _BLOCK_ROWS = 64
-_SAMPLE_ROWS = 200
-"""A column of text is searched for marks only if so many of its first cells are mostly numbers."""
-
-
-class Grid(ABC):
-    """Rows and columns that have labels, and of which a part can be taken."""
-
-    def __init__(self, table: Any) -> None:
-        self.table, self.shape = table, table.shape
-
-    @abstractmethod
-    def mask(self) -> Mask: ...
-
-    @abstractmethod
-    def take(self, rows: Ids, columns: Ids) -> Any: ...
-
-    def labels(self, side: int) -> Sequence[Any]:
-        return range(self.shape[side])
-
-    def positions(self, side: int, wanted: Any) -> list[int]:
-        """Of one label, of several, or of a truth value for each line."""
-        if wanted is None:
-            return []
-        labels = [wanted] if self._is_one_label(side, wanted) else list(wanted)
-        is_truth = [isinstance(label, bool | np.bool_) for label in labels]
-        if len(labels) == self.shape[side] and all(is_truth):
-            return [place for place, is_wanted in enumerate(labels) if is_wanted]
-        return [place for label in labels for place in self._find(side, label)]
-
-    def _is_one_label(self, side: int, wanted: Any) -> bool:
-        return isinstance(wanted, str | bytes) or not isinstance(wanted, Iterable)
-
-    def _find(self, side: int, label: Any) -> list[int]:
-        count = self.shape[side]
-        if isinstance(label, int | np.integer) and not isinstance(label, bool):
-            found = [int(label) % count] if -count <= label < count else []
-        else:
-            names = self.labels(side)
-            is_named = isinstance(label, str) and not isinstance(names, range)
-            found = [place for place, name in enumerate(names if is_named else ()) if name == label]
-        if not found:
-            raise self._lacks(side, label)
-        return found
-
-    def _lacks(self, side: int, label: Any) -> InputError:
-        labels, noun = self.labels(side), TABLE_NOUNS[side]
-        if isinstance(labels, range):
-            hint = f"They are numbered {labels[0]} to {labels[-1]}." if labels else ""
-        else:
-            names = [visible(name) for name in labels[:10_000]]
-            hint = visible(nearest(str(label), names), 300)
-        return InputError(f"The table has no {noun} {visible(repr(label))}. {hint}".strip())
-
-
-class Frame(Grid):
-    """A library's table. The levels of its index have the places after those of its columns."""
-
-    @abstractmethod
-    def cells(self, place: int, count: int | None = None) -> list[Any]:
-        """The first cells of a column, or all."""
-
-    @abstractmethod
-    def columns(self) -> Iterator[tuple[int, np.ndarray | None]]:
-        """The place of each column of numbers with its array, and of each of text with None."""
-
-    def key_names(self) -> list[Any]:
-        """The names of the columns and of the levels of the index."""
-        return list(self.labels(RIGHT))
-
-    def key_place(self, name: Any) -> int:
-        places = [place for place, x in enumerate(self.key_names()) if x == name]
-        places = [place for place in places if place < self.shape[RIGHT]] or places
-        if len(places) > 1:
-            raise InputError(f"Several columns are called {visible(repr(name))}.")
-        return (places or self._find(RIGHT, name))[0]
-
-    def marked(self, marks: Marks) -> Mask:
-        """The mask, with the cells that `marks` takes for missing."""
-        mask = np.require(self.mask(), requirements="W") if marks.named else self.mask()
-        for place, numbers in self.columns() if marks.named else self._doubtful_columns():
-            if numbers is not None:
-                found = marks.among_numbers(numbers)
-            else:
-                texts = list(map(str, self.cells(place)))
-                counts = Counter(compress(texts, ~mask[:, place]))
-                missing = set(marks.among_texts(counts))
-                found = np.array([x in missing for x in texts]) if missing else None
-            if found is not None:
-                mask[:, place] |= found
-        return mask
-
-    def _doubtful_columns(self) -> Iterator[tuple[int, np.ndarray | None]]:
-        """The columns that may hold a mark that nobody named."""
-        for place, numbers in self.columns():
-            head = [] if numbers is not None else list(map(str, self.cells(place, _SAMPLE_ROWS)))
-            if sum(map(is_word, head)) <= sum(map(is_figure, head)):
-                yield place, numbers
 
 
 class PandasFrame(Frame):
@@ -207,104 +105,6 @@ class PolarsFrame(Frame):
 
     def labels(self, side: int) -> Sequence[Any]:
         return self.table.columns if side else super().labels(side)
-
-
-class ArrowFrame(Frame):
-    """The index that pandas noted in the table always stays, and is no part of the grid."""
-
-    def __init__(self, table: Any) -> None:
-        stored = table.num_columns
-        table = _with_index_stored(table)
-        index = (table.schema.pandas_metadata or {}).get("index_columns", ())
-        is_index = [name in index for name in table.column_names]
-        self.whole, self.index = table, np.flatnonzero(is_index).tolist()
-        self.label_columns = [place for place in self.index if place < stored]
-        self.counted = np.delete(np.arange(table.num_columns), self.index)
-        super().__init__(table.select(self.counted.tolist()))
-
-    def cells(self, place: int, count: int | None = None) -> list[Any]:
-        return arrow_values(self.whole.column([*self.counted.tolist(), *self.index][place])[:count])
-
-    def columns(self) -> Iterator[tuple[int, np.ndarray | None]]:
-        types = sys.modules["pyarrow"].types
-        for place, column in enumerate(self.table.columns):
-            kind = column.type.value_type if types.is_dictionary(column.type) else column.type
-            if types.is_integer(kind) or types.is_floating(kind) or types.is_decimal(kind):
-                numbers = column.cast(kind if types.is_float32(kind) else "float64", safe=False)
-                yield place, numbers.to_numpy()
-            elif "string" in str(kind) and not types.is_nested(kind):
-                yield place, None
-
-    def key_names(self) -> list[Any]:
-        return [*self.table.column_names, *(self.whole.field(i).name for i in self.index)]
-
-    def mask(self) -> Mask:
-        mask = np.empty(self.shape, bool, order="F")
-        for place, column in enumerate(self.table.columns):
-            mask[:, place] = arrow_nulls(column)
-        return mask
-
-    def take(self, rows: Ids, columns: Ids) -> Any:
-        return self.take_stored(rows, np.sort([*self.counted[columns], *self.index]).astype(int))
-
-    def positions(self, side: int, wanted: Any) -> list[int]:
-        if side == RIGHT and self.index and wanted is not None:  # To require the index is no fault.
-            labels = [wanted] if self._is_one_label(side, wanted) else list(wanted)
-            wanted = [x for x in labels if x not in self.key_names()[self.shape[RIGHT] :]]
-        return super().positions(side, wanted)
-
-    def take_stored(self, rows: Ids, columns: Ids) -> Any:
-        """`columns` are places in `whole`."""
-        table = self.whole.select(columns.tolist())
-        try:
-            return table.take(rows)
-        except NotImplementedError:  # Some types, such as string views, can only be sliced.
-            runs = np.split(rows, np.flatnonzero(np.diff(rows) > 1) + 1)
-            slices = [table.slice(run[0] if len(run) else 0, len(run)) for run in runs]
-            return sys.modules["pyarrow"].concat_tables(slices).combine_chunks()
-
-    def labels(self, side: int) -> Sequence[Any]:
-        return self.table.column_names if side else super().labels(side)
-
-
-def _with_index_stored(table: Any) -> Any:
-    """pandas notes an index such as 2001 to 2006 by its ends alone, which dropping rows spoils."""
-    notes = table.schema.pandas_metadata or {}
-    level = next((x for x in notes.get("index_columns", ()) if isinstance(x, dict)), None)
-    numbers = range(level["start"], level["stop"], level["step"]) if level else range(0)
-    if not level or len(numbers) != len(table):
-        return table
-    if level["name"] is None and numbers == range(len(table)):
-        return table
-    name = level["name"]
-    field = (
-        name if isinstance(name, str) and name not in table.column_names else "__index_level_0__"
-    )
-    types = {"pandas_type": "int64", "numpy_type": "int64", "metadata": None}
-    notes["columns"].append({"name": name, "field_name": field, **types})
-    metadata = table.schema.metadata | {b"pandas": json.dumps(notes | {"index_columns": [field]})}
-    column = np.arange(numbers.start, numbers.stop, numbers.step)
-    return table.append_column(field, [column]).replace_schema_metadata(metadata)
-
-
-def arrow_nulls(column: Any) -> Mask:
-    if not hasattr(column.type, "index_type"):
-        return np.asarray(column.is_null(nan_is_null=True).to_numpy(zero_copy_only=False))
-    parts = [np.zeros(0, bool)]
-    for part in column.chunks:  # A null may hide in the dictionary.
-        hidden = np.flatnonzero(arrow_nulls(part.dictionary))
-        codes = part.indices.to_numpy(zero_copy_only=False)
-        parts.append(np.isin(codes, hidden) | arrow_nulls(part.indices))
-    return np.concatenate(parts)
-
-
-def arrow_values(column: Any) -> list[Any]:
-    if column.type == "float32":  # As 0.1, and not as 0.10000000149.
-        column = column.cast("string").cast("float64")
-    try:
-        return list(column.to_pylist())
-    except (ValueError, OverflowError):  # Times that Python's types cannot hold.
-        return list(column.cast("string").to_pylist())
 
 
 class NumpyFrame(Frame):

@@ -105,7 +105,8 @@ def may_be_code(number: Any) -> bool:
 @lru_cache(1 << 16)
 def number_in(cell: str) -> float:
     """NaN unless it is a plain number. A comma before three digits may not be a decimal mark."""
-    if not NUMBER.fullmatch(cell) or ("," in cell and re.search(r",\d{3}$", cell)):
+    is_number = NUMBER.fullmatch(cell) or cell.lower() in ("inf", "-inf")
+    if not is_number or ("," in cell and re.search(r",\d{3}$", cell)):
         return nan
     return float(cell.replace(",", ".").replace("\u2212", "-"))
 

@@ -16,7 +16,7 @@ from mdbkit.core.native.pointers import Ids
 from mdbkit.core.text import counted, visible
 from mdbkit.io.tables.names import is_time, words_of
 from mdbkit.missing.found import Nouns
-from mdbkit.missing.frames import Grid
+from mdbkit.missing.grid import Grid
 from mdbkit.missing.holes import Mask
 
 PANEL_NOUNS = Nouns("unit", "time", "complete row", "gap")

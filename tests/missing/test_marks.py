@@ -46,6 +46,10 @@ def test_likely_codes(values, dtype, code):
     assert len(dropna(table, missing=code)) == len(values) - values.count(code)
 
 
+def test_infinity_can_be_named():
+    assert dropna(np.array([[1], [np.inf], [-np.inf]]), missing=np.inf).tolist() == [[1], [-np.inf]]
+
+
 @pytest.mark.parametrize("missing", [{"a": 1}, True, [[1]]])
 def test_a_bad_mark_is_refused(missing):
     with pytest.raises(ConfigError, match="texts and numbers"):

@@ -12,8 +12,8 @@ import pyarrow.parquet as pq
 
 from mdbkit.core.native.pointers import Ids
 from mdbkit.core.text import visible
+from mdbkit.missing.arrow_frame import ArrowFrame, arrow_nulls, arrow_values
 from mdbkit.missing.files.table_file import Part, TableFile, as_number
-from mdbkit.missing.frames import ArrowFrame, arrow_nulls, arrow_values
 
 
 class ParquetFile(TableFile):

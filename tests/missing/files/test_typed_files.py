@@ -78,7 +78,7 @@ def test_several_sheets(dropna, book):
 
 def test_text_into_a_sheet_stays_text(kept):
     texts = ["=1+1", "@x", "+1", "007", "1.50", "#REF!", "12345678901234567890", "inf"]
-    kept("=a\n" + "\n".join([*texts, "-7", "1.5"]), output="out.xlsx")
+    kept("=a\n" + "\n".join([*texts, "-7", "1.5"]), "--missing", "", output="out.xlsx")
     wanted = [(text, "s") for text in ["=a", *texts]] + [(-7, "n"), (1.5, "n")]
     assert [row[0] for row in cells("out.xlsx")] == wanted
 
