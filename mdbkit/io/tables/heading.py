@@ -54,7 +54,7 @@ def _under_title(rows: Sequence[Row]) -> tuple[int, int]:
     top = names = next((i for i in range(len(rows)) if not is_title(i)), 0)
     below = [cells for cells in table[names + 1 :] if len(cells) == len(table[names])]
     is_apart = rows[names][0] > rows[0][0] + names  # by a blank line
-    is_sure = not names or is_apart or _are_periods(table[names], below[0] if below else [])
+    is_sure = not names or is_apart or are_periods(table[names], below[0] if below else [])
     if not (is_sure or has_header(InputConfig.parse({}), table[names], below)):
         plain = (i for i in range(names) if filled[i][1:] and not _is_comment(table[i], length))
         top = names = next(plain, names)
@@ -83,10 +83,10 @@ def _divides_groups(columns: list[tuple[str, ...]], place: int) -> bool:
     part = cells[: len(cells) // count]
     is_repeated = cells == part * count and len(set(part)) == len(part) > (1 if count > 1 else 2)
     is_level = not any(below) or (is_repeated and all(map(str.isdigit, part)))
-    return _are_periods(cells, below) or (all(groups) and is_level)
+    return are_periods(cells, below) or (all(groups) and is_level)
 
 
-def _are_periods(cells: list[str], below: list[str]) -> bool:
+def are_periods(cells: list[str], below: list[str]) -> bool:
     """Whether a row's figures are years or spans, and those of the next row are not."""
     own, under = (
         [bool(_PERIOD.fullmatch(x)) for x in row if is_figure(x)] for row in (cells, below)

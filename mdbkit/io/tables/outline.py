@@ -12,7 +12,7 @@ from mdbkit.io.source.source import Source
 from mdbkit.io.tables.cells import Dialect, Row, all_rows, comment_marks, split_plain
 from mdbkit.io.tables.delimiters import find_delimiter
 from mdbkit.io.tables.header import has_header, looks_like_header, share_of_values
-from mdbkit.io.tables.heading import find_heading
+from mdbkit.io.tables.heading import are_periods, find_heading
 from mdbkit.io.tables.names import are_column_names
 from mdbkit.io.tables.row_filter import RowFilter
 from mdbkit.io.tables.sample import SAMPLE_CELLS, SAMPLE_ROWS
@@ -106,6 +106,7 @@ def outline_of(source: Source) -> Outline:
     elif not width.fits(first):
         advice = f"If it is a title, give --skip-rows {number}. {width.advice}"
         raise replace(width, advice=advice, may_ignore=False).error(source, rows[0])
+    has_years = heading and title and len(rows) > 1 and are_periods(rows[0][1], rows[1][1])
     is_numeric = len(rows) > 1 and all(NUMBER.fullmatch(cells[0]) for _, cells in rows[1:])
 
     def may_be_data(cells: list[str]) -> bool:
@@ -114,7 +115,9 @@ def outline_of(source: Source) -> Outline:
     dialect = replace(dialect, may_be_data=may_be_data)
     if not title and not marked:  # the lines above the first row were taken for comments
         next(all_rows(source, dialect, start))
-    return Outline(dialect, width, rows, is_whole, bool(marked) or is_pivot, is_pivot, count_line)
+    return Outline(
+        dialect, width, rows, is_whole, bool(marked or is_pivot or has_years), is_pivot, count_line
+    )
 
 
 def first_rows(source: Source, dialect: Dialect, start: int) -> tuple[list[Row], bool]:

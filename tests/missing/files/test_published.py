@@ -64,7 +64,7 @@ def test_what_stands_around_the_data_is_left_out(dropna, kept, title, notes):
 
 def test_solve_passes_over_the_same_title(dropna):
     Path("in.csv").write_text(TITLES["as a sheet has them"] + TABLE)
-    graph = read_graph("in.csv", format="matrix", header=True)
+    graph = read_graph("in.csv", format="matrix")
     assert (graph.shape, graph.edge_count) == ((5, 4), 19)
 
 
