@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left
+from functools import cache
+
 from mdbkit.core.framework.stage import Stage
 from mdbkit.core.graph import LEFT, RIGHT
 from mdbkit.core.results.block import Block
@@ -21,6 +24,8 @@ class Staircase:
         self.blocks: list[Block] = []
         """By rising left size. None has a shape that another's contains."""
         self._refuted: list[Shape] = []
+        """In the same order, so that in both lists the right sizes fall and bisection works."""
+        self._largest = cache(stage.largest)
 
     def add(self, block: Block) -> None:
         """Keep a block of a new shape, or one with more edges than the block of its shape."""
@@ -33,15 +38,18 @@ class Staircase:
 
     def refute(self, shape: Shape) -> None:
         """No valid block is this large on both sides."""
-        self._refuted = [*(old for old in self._refuted if not contains(old, shape)), shape]
+        if not self.is_refuted(shape):
+            others = [old for old in self._refuted if not contains(old, shape)]
+            self._refuted = sorted([*others, shape])
 
     def is_reached(self, shape: Shape) -> bool:
-        return any(contains(block.shape, shape) for block in self.blocks)
+        blocks = self.blocks
+        at = bisect_left(blocks, shape[LEFT], key=lambda block: block.shape[LEFT])
+        return at < len(blocks) and contains(blocks[at].shape, shape)
 
     def is_refuted(self, shape: Shape) -> bool:
-        return not contains(self._stage.max_size, shape) or any(
-            contains(shape, old) for old in self._refuted
-        )
+        too_large = not contains(self._stage.max_size, shape)
+        return too_large or shape[RIGHT] > self._most_right(shape[LEFT])
 
     def is_proved(self, block: Block) -> bool:
         left, right = block.shape
@@ -56,14 +64,25 @@ class Staircase:
 
     def reach(self) -> list[Shape]:
         """The largest shapes that degrees and the search still allow, less those reached."""
-        stage, refuted, shapes = self._stage, self._refuted, []
+        stage, steps = self._stage, dict[int, int]()
         left = stage.min_size[LEFT]
         while left <= stage.max_size[LEFT]:
-            right = min([stage.largest(RIGHT, left), *(b - 1 for a, b in refuted if a <= left)])
+            right = min(self._largest(RIGHT, left), self._most_right(left))
             if right < stage.min_size[RIGHT]:
                 break
-            most = min([stage.largest(LEFT, right), *(a - 1 for a, b in refuted if b <= right)])
-            shapes.append((max(left, most), right))
-            left = shapes[-1][LEFT] + 1
-        steps = [x for x in shapes if not any(y != x and contains(y, x) for y in shapes)]
-        return [shape for shape in steps if not self.is_reached(shape)]
+            # The right size never rises, so a step can hide only one of the same right size.
+            steps[right] = max(left, min(self._largest(LEFT, right), self._most_left(right)))
+            left = steps[right] + 1
+        return [(a, b) for b, a in steps.items() if not self.is_reached((a, b))]
+
+    def _most_right(self, left: int) -> int:
+        """The largest right size that the refuted shapes allow with this left size."""
+        refuted = self._refuted
+        at = bisect_left(refuted, (left + 1, 0))
+        return refuted[at - 1][RIGHT] - 1 if at else self._stage.max_size[RIGHT]
+
+    def _most_left(self, right: int) -> int:
+        """The largest left size that the refuted shapes allow with this right size."""
+        refuted = self._refuted
+        at = bisect_left(refuted, -right, key=lambda shape: -shape[RIGHT])
+        return refuted[at][LEFT] - 1 if at < len(refuted) else self._stage.max_size[LEFT]

@@ -2,6 +2,8 @@
 
 import itertools
 import json
+import random
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -10,6 +12,7 @@ import mdbkit
 from mdbkit.cli.main import main
 from mdbkit.core.framework.pipeline import compose, resolve
 from mdbkit.core.framework.registry import installed
+from mdbkit.core.frontier import staircase
 from mdbkit.core.frontier.driver import FrontierDriver
 from mdbkit.core.run.context import Context
 from mdbkit.core.run.execution.threads import ThreadExecutor
@@ -77,6 +80,36 @@ def test_what_it_says_when_stopped_is_true_at_every_point():
         context.check_stop = check
         driver.run()
     assert stops > 300
+
+
+def triangle_staircase(size):
+    """Degrees allow the shapes whose sides add up to at most size + 1."""
+    limits = {"min_size": (1, 1), "max_size": (size, size)}
+    return staircase.Staircase(SimpleNamespace(**limits, largest=lambda _, far: size + 1 - far))
+
+
+def test_the_reach_is_the_largest_shapes_that_are_neither_refuted_nor_reached():
+    rng, shapes = random.Random(0), list(itertools.product(range(1, 10), repeat=2))
+    for _ in range(100):
+        stairs, refuted, found = triangle_staircase(9), rng.sample(shapes, 6), rng.sample(shapes, 3)
+        for shape in refuted:
+            stairs.refute(shape)
+        for shape in found:
+            stairs.add(SimpleNamespace(shape=shape, edges=0))
+        left = [x for x in shapes if not any(contains(x, y) for y in refuted)]
+        assert [x for x in shapes if not stairs.is_refuted(x)] == left
+        left = [x for x in left if sum(x) <= 10]
+        largest = [x for x in left if sum(contains(y, x) for y in left) == 1]
+        assert stairs.reach() == [x for x in largest if not any(contains(y, x) for y in found)]
+
+
+def test_the_reach_does_not_compare_every_pair_of_shapes(monkeypatch):
+    stairs, compared = triangle_staircase(500), []
+    for left in range(1, 500, 5):
+        stairs.add(SimpleNamespace(shape=(left, 501 - left), edges=0))
+    monkeypatch.setattr(staircase, "contains", lambda *x: compared.append(x) or contains(*x))
+    assert len(stairs.reach()) == 400
+    assert len(compared) <= 500
 
 
 def test_a_stopped_frontier_says_how_far_the_rest_could_reach():
