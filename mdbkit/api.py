@@ -14,7 +14,7 @@ from mdbkit.core.errors import ConfigError
 from mdbkit.core.framework.pipeline import compose, resolve
 from mdbkit.core.framework.registry import Registry, installed
 from mdbkit.core.framework.solvers import whole_solver
-from mdbkit.core.frontier.driver import FrontierDriver
+from mdbkit.core.frontier.driver import FrontierDriver, as_frontier
 from mdbkit.core.graph import Graph
 from mdbkit.core.problem import Problem
 from mdbkit.core.results.frontier import Frontier
@@ -163,10 +163,10 @@ def frontier(
                 open_cluster(remote, graph, problem, pipeline, trimmed.ids)
             )
             executor = cluster(context, [])
-        driver = FrontierDriver(context, executor)
+        monitor = Monitor(FrontierDriver(context, executor), progress)
+        last = monitor.run()
         written = config.model_copy(update={"pipeline": pipeline.config})
-        result = driver.result(Monitor(driver, progress).run(written))
-    return checked(trimmed.restored(result))
+    return checked(trimmed.restored(as_frontier(monitor.result(last, written), last)))
 
 
 def written_out(config: Config, plugins: Iterable[Any] = ()) -> Config:
@@ -215,7 +215,8 @@ def _run(
         context = Context(graph, problem, pipeline, config.limits, ids, config.run.profile)
         executor = cluster(context, removed) if cluster else ThreadExecutor(context)
         driver = Driver(context, executor, resumable=journal is not None)
-        return Monitor(driver, progress, journal, warm).run(config)
+        monitor = Monitor(driver, progress, journal, warm)
+        return monitor.result(monitor.run(), config)
 
     result = None
     with ExitStack() as stack:

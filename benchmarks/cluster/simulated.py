@@ -86,7 +86,7 @@ class SimulatedCluster:
             self._charge_the_driver()
         finally:
             worker_side.forget(_RUN)
-        return driver.complete
+        return driver.standing.complete
 
     @property
     def jobs(self) -> list[Timed]:

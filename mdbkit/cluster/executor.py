@@ -7,12 +7,14 @@ from collections import Counter
 from dataclasses import replace
 from queue import SimpleQueue
 
+from mdbkit.cluster import quotas
 from mdbkit.cluster.transport import Submission, Transport
 from mdbkit.cluster.worker_side import Order, Place, Reply
 from mdbkit.core.errors import PluginLoadError
 from mdbkit.core.results.profile import SEARCH
 from mdbkit.core.run.context import Context
-from mdbkit.core.run.execution.executor import Event, Failed, Finished
+from mdbkit.core.run.execution.batches import Packing
+from mdbkit.core.run.execution.executor import Event, Failed, Finished, JobCosts, Load
 from mdbkit.core.run.execution.jobs import ImproveJob, Job, RoundSearch, SampleJob, SearchJob
 from mdbkit.core.run.record.snapshot import Sides
 from mdbkit.core.search.searcher import RETURN, Outcome
@@ -23,12 +25,13 @@ log = logging.getLogger("mdbkit")
 _MOST_LOSSES = 5
 """A unit that is lost so many times is taken to be what kills its workers."""
 _MOST_KNOWN = 8
-_ROUND_TRIP = 10_000_000
-"""The effort of a job beside its work, so that a stream of tiny ones uses up its share."""
+"""An improver on a worker is told of so many of the best blocks."""
 
 
 class ClusterExecutor:
-    is_remote = True
+    # Workers cannot be asked to share, and end their own overdue jobs. Each holds the graph of
+    # every round that is in progress, which limits those.
+    costs = JobCosts(round_trip=10_000_000, dealing=1_000_000, rounds_at_once=6)
 
     def __init__(self, transport: Transport, context: Context, removed: list[Sides]) -> None:
         """`context.graph` is the graph that the workers have, less the `removed` blocks."""
@@ -48,6 +51,9 @@ class ClusterExecutor:
 
     def cores(self) -> int:
         return max(1, self._transport.workers.threads())
+
+    def size_jobs(self, load: Load) -> tuple[int, Packing]:
+        return quotas.size_jobs(load, self.cores(), self._context.limits.slice_scale)
 
     def submit(self, job: Job) -> None:
         submission = Submission(self._order(job), lambda reply: self._settle(job, reply))
@@ -115,8 +121,6 @@ class ClusterExecutor:
         except Exception as error:
             self.events.put(Failed(error))
             return
-        if reply.outcome:
-            reply.outcome.effort += _ROUND_TRIP
         self.events.put(Finished(job, reply.outcome or Outcome(units)))
 
 

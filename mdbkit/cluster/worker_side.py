@@ -22,7 +22,7 @@ from mdbkit.core.framework.windows import Round
 from mdbkit.core.native.pointers import Words
 from mdbkit.core.problem import Problem
 from mdbkit.core.run.context import Context
-from mdbkit.core.run.execution.jobs import RoundSearch, SampleJob
+from mdbkit.core.run.execution.jobs import OVERDUE, RoundSearch, SampleJob
 from mdbkit.core.run.execution.runner import Runner, new_signal
 from mdbkit.core.run.lifecycle.disjoint import without
 from mdbkit.core.run.prepare import prepare_round
@@ -31,8 +31,6 @@ from mdbkit.core.search.round_graph import RoundGraph
 from mdbkit.core.search.searcher import ABANDON, RETURN, Outcome
 from mdbkit.core.search.units import Unit
 
-_OVERDUE = 5.0
-"""Seconds after which a job comes back whatever its quota, as a slow plugin's must."""
 _FORGOTTEN = 60.0
 """Seconds without a job after which a run is dropped. It is loaded again if it still lives."""
 _KEPT_ROUNDS = 10
@@ -120,7 +118,7 @@ def forget(run: str) -> None:
 @contextmanager
 def _watched(is_cancelled: Callable[[], bool]) -> Iterator[Words]:
     """A signal that ends a job once it is overdue, or nobody waits for it."""
-    signal, ended, deadline = new_signal(), threading.Event(), time.monotonic() + _OVERDUE
+    signal, ended, deadline = new_signal(), threading.Event(), time.monotonic() + OVERDUE
 
     def watch() -> None:
         while not ended.wait(_WATCH):

@@ -117,14 +117,15 @@ def test_two_runs_at_once_are_right_and_leave_nothing_behind(two):
 def test_workers_give_up_the_jobs_of_a_run_that_has_stopped(two, monkeypatch):
     def set_overdue(seconds):
         module = importlib.import_module("mdbkit.cluster.worker_side")
-        before, module._OVERDUE = module._OVERDUE, seconds
+        before, module.OVERDUE = module.OVERDUE, seconds
         return before
 
     def searching():
         return [is_searching(two.own, name) for name in two.workers]
 
-    monkeypatch.setattr("mdbkit.core.run.execution.jobs._GLANCE", 10**15)
-    monkeypatch.setattr("mdbkit.core.run.execution.quotas.for_workers", lambda *_: 10**15)
+    monkeypatch.setattr("mdbkit.core.run.execution.jobs._OPENING", 10**15)
+    monkeypatch.setattr("mdbkit.cluster.quotas._SHORTEST", 10**15)
+    monkeypatch.setattr("mdbkit.cluster.quotas._LONGEST", 10**15)
     before = max(two.own.run(set_overdue, 10 * PATIENCE).values())
     try:
         stop = stop_once(lambda _: any(searching()))

@@ -3,111 +3,143 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
-from dataclasses import replace
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
 
 from mdbkit.core.framework.questions import Question
 from mdbkit.core.framework.windows import Round
 from mdbkit.core.frontier.staircase import Shape, Staircase
 from mdbkit.core.frontier.widen import widened
 from mdbkit.core.graph import LEFT, RIGHT
-from mdbkit.core.results.answer import Status
 from mdbkit.core.results.block import Block
 from mdbkit.core.results.frontier import Frontier
 from mdbkit.core.results.result import Result
-from mdbkit.core.run.context import Context, Stopped
-from mdbkit.core.run.execution.dispatch import Dispatcher
+from mdbkit.core.run.context import Context
+from mdbkit.core.run.execution.batches import Packing
 from mdbkit.core.run.execution.executor import Executor
 from mdbkit.core.run.execution.jobs import SearchJob
+from mdbkit.core.run.lifecycle.loop import Loop
 from mdbkit.core.run.record.snapshot import Sides
+from mdbkit.core.run.record.standing import Standing
 from mdbkit.core.run.sharing.question_search import QuestionSearch
-from mdbkit.core.search.searcher import ABANDON, Outcome
+from mdbkit.core.run.sharing.shares import Outlook
+from mdbkit.core.run.sharing.source import THE_REST, Claim, Source
+from mdbkit.core.search.searcher import Outcome
 
 Ask = tuple[Shape, int]
 """Is there a block of at least this shape, with more than so many edges?"""
 
 _HARD = 200_000_000
-_OUTPOSTS = (4, 2, 1.5, 1.25)
+"""A corner is hard once its search has taken this much effort."""
+_BEYOND = (4, 2, 1.5, 1.25)
 """Beyond a hard corner, shapes so many times as large are asked about, to limit the reach."""
+_EXPECTED = 4
+"""A frontier has no forecast, so it is taken to need so many times its effort so far."""
 
 
-class FrontierDriver:
-    """Questions take turns, the least searched first, so that a hard one holds up no other."""
+@dataclass(frozen=True)
+class FrontierStanding(Standing):
+    """Its `rounds` are the shapes that are found, and its `round` counts those that are proved."""
+
+    proved_shapes: list[bool] = field(default_factory=list)
+    reach: list[Shape] = field(default_factory=list)
+
+
+def as_frontier(run: Result, last: Standing) -> Frontier:
+    """The monitor's result as a frontier. `last` is the standing that it was made from."""
+    assert isinstance(last, FrontierStanding)
+    stats = run.stats.copy()
+    del stats["history"]
+    stats.pop("found_by", None)  # Only the search finds and bounds a frontier's blocks.
+    stats.pop("bound_by", None)
+    return Frontier(**{**vars(run), "stats": stats}, proved=last.proved_shapes, reach=last.reach)
+
+
+class FrontierDriver(Loop):
+    """It is its own source of jobs. The least searched question goes first, so that a hard one
+    holds up no other.
+    """
 
     def __init__(self, context: Context, executor: Executor) -> None:
-        self.context, self.executor = context, executor
+        super().__init__(context, executor)
         self.staircase = Staircase(context.whole)
-        self.complete = False
-        self.on_step: Callable[[], object] = lambda: None
         self._searches: dict[Ask, QuestionSearch] = {}
         self._densest: set[Ask] = set()
+        self._asks: list[Ask] = []
+        self._publish(self._survey())
 
-    def open_bound(self) -> int:
-        shapes = [*self.staircase.reach(), *(shape for shape, _ in self._denser())]
-        return min(self.context.graph.edge_count, max(map(math.prod, shapes), default=-1))
+    def read(self) -> Standing:
+        standing = self.standing
+        return replace(standing, proved=standing.complete)
 
-    def rounds(self) -> tuple[int, int]:
-        """The shapes that are proved, counted from 1, and those that are found."""
-        blocks = self.staircase.blocks
-        return min(len(blocks), 1 + sum(map(self.staircase.is_proved, blocks))), len(blocks)
+    def claim(self, outlook: Outlook) -> Claim:
+        return THE_REST
 
-    def remaining_seconds(self) -> None:
-        return None
+    def deal(self, free: int, quota: int, packing: Packing) -> Iterator[SearchJob]:
+        asks = list(self._asks)
+        while asks and free > 0:
+            if search := self._question(asks.pop(0)).search:
+                jobs = search.deal(free, quota, packing)
+                free -= len(jobs)
+                yield from jobs
+            else:  # It was settled with no search, which may change the other questions.
+                self._step()
+                asks = list(self._asks)
 
-    def run(self) -> None:
-        scale, profile = self.context.limits.slice_scale, self.context.profile
-        dispatcher = Dispatcher(self.executor, scale, profile)
-        try:
-            while asks := self._open_asks():
-                self.context.check_stop()
-                if self._deal(asks, dispatcher):
-                    dispatcher.wait()
-            self.complete = True
-        except Stopped:
-            dispatcher.drain(ABANDON)
-        finally:
-            self.executor.close()
+    def take(self, job: SearchJob, outcome: Outcome) -> None:
+        job.search.take(job, outcome)
+        self.context.account(outcome)
 
-    def result(self, run: Result) -> Frontier:
-        """The frontier, with the record of the run that the monitor gave."""
-        complete, reach = self.complete, self.staircase.reach()
-        blocks = self.staircase.blocks
-        status: Status = "feasible" if blocks else "unknown"
-        if complete:
-            status = "optimal" if blocks else "infeasible"
-        most = max((block.edges for block in blocks), default=0)
-        bound = most if complete else max(most, self.open_bound())
+    def _start(self) -> None:
+        """A frontier has no heuristics and no schedule."""
+
+    def _sources(self) -> list[Source]:
+        return [self]
+
+    def _outlook(self) -> Outlook:
+        effort = self._dispatcher.effort
+        return Outlook(effort, effort, _EXPECTED * effort)
+
+    def _settle(self) -> Standing:
+        findings = [(ask, x) for ask, asked in self._searches.items() if (x := asked.finding())]
+        for ask, finding in findings:
+            del self._searches[ask]
+            if finding.block:
+                self._add(finding.block)
+            elif ask[1] < 0:
+                self.staircase.refute(ask[0])
+            else:
+                self._densest.add(ask)
+        self._asks = self._open_asks()
+        return replace(self._survey() if findings else self.standing, complete=not self._asks)
+
+    def _survey(self) -> FrontierStanding:
+        blocks, reach = self.staircase.blocks, self.staircase.reach()
         proved = [self.staircase.is_proved(block) for block in blocks]
-        stats = run.stats.copy()
-        del stats["history"]
-        stats.pop("found_by", None)  # Only the search finds and bounds a frontier's blocks.
-        stats.pop("bound_by", None)
-        return Frontier(
-            status, run.stop_reason, bound, blocks, stats, run.graph, run.config, proved, reach
+        shapes = [*reach, *(shape for shape, _ in self._denser())]
+        return FrontierStanding(
+            min(self.context.graph.edge_count, max(map(math.prod, shapes), default=-1)),
+            round=min(len(blocks), 1 + sum(proved)),
+            rounds=len(blocks),
+            blocks=blocks,
+            proved_shapes=proved,
+            reach=reach,
         )
 
     def _open_asks(self) -> list[Ask]:
-        for ask, asked in list(self._searches.items()):
-            if finding := asked.finding():
-                del self._searches[ask]
-                if finding.block:
-                    self._add(finding.block)
-                elif ask[1] < 0:
-                    self.staircase.refute(ask[0])
-                else:
-                    self._densest.add(ask)
+        """The questions to ask, in order. Searches for any others are dropped."""
         corners: list[Ask] = [(shape, -1) for shape in self.staircase.open_corners()]
         limit = _HARD * self.context.limits.slice_scale
         hard = [shape for shape, edges in corners if self._effort((shape, edges)) > limit]
-        asks = [*corners, *(ask for shape in hard for ask in self._outposts(shape)[:1])]
+        asks = [*corners, *(ask for shape in hard for ask in self._beyond(shape)[:1])]
         asks = asks or self._denser()[:1]
         for ask in self._searches.keys() - set(asks):
             if search := self._searches.pop(ask).search:
                 search.is_dropped = True
         return sorted(set(asks), key=lambda ask: (self._effort(ask), min(ask[0]), ask))
 
-    def _outposts(self, shape: Shape) -> list[Ask]:
-        larger = [(math.ceil(x * shape[LEFT]), math.ceil(x * shape[RIGHT])) for x in _OUTPOSTS]
+    def _beyond(self, shape: Shape) -> list[Ask]:
+        larger = [(math.ceil(x * shape[LEFT]), math.ceil(x * shape[RIGHT])) for x in _BEYOND]
         return [(other, -1) for other in larger if not self.staircase.is_refuted(other)]
 
     def _denser(self) -> list[Ask]:
@@ -121,28 +153,14 @@ class FrontierDriver:
         asked = self._searches.get(ask)
         return asked.search.effort if asked and asked.search else 0
 
-    def _deal(self, asks: list[Ask], dispatcher: Dispatcher) -> bool:
-        """False if a question was settled with no search, which may change the others."""
-        for ask in asks:
-            if (free := dispatcher.free()) <= 0:
-                break
-            if ask not in self._searches:
-                shape, edges = ask
-                rows = LEFT if shape[LEFT] <= shape[RIGHT] else RIGHT
-                problem = replace(self.context.problem, min_size=shape)
-                question = Question(Round(shape, row_side=rows), edges)
-                self._searches[ask] = QuestionSearch(self.context, problem, question)
-            search = self._searches[ask].search
-            if search is None:
-                return False
-            jobs = search.deal(free, dispatcher.quota(), dispatcher.packing())
-            dispatcher.submit(jobs, self._take)
-        self.executor.expect(max(3 * dispatcher.effort, dispatcher.left))
-        return True
-
-    def _take(self, job: SearchJob, outcome: Outcome) -> None:
-        job.search.take(job, outcome)
-        self.context.account(outcome)
+    def _question(self, ask: Ask) -> QuestionSearch:
+        if ask not in self._searches:
+            shape, edges = ask
+            rows = LEFT if shape[LEFT] <= shape[RIGHT] else RIGHT
+            problem = replace(self.context.problem, min_size=shape)
+            question = Question(Round(shape, row_side=rows), edges)
+            self._searches[ask] = QuestionSearch(self.context, problem, question)
+        return self._searches[ask]
 
     def _add(self, ids: Sides) -> None:
         """Each side as it was found, with the other as large as it can be, and then the reverse."""

@@ -17,8 +17,6 @@ def contains(outer: Shape, inner: Shape) -> bool:
 
 
 class Staircase:
-    """One thread changes it, by replacing its lists, so any other may read it."""
-
     def __init__(self, stage: Stage) -> None:
         self._stage = stage
         self.blocks: list[Block] = []

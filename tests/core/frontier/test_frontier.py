@@ -74,7 +74,7 @@ def test_what_it_says_when_stopped_is_true_at_every_point():
             outer = [*stairs.reach(), *(block.shape for block in stairs.blocks)]
             assert all(any(contains(x, shape) for x in outer) for shape in truth), repr(case)
             assert all(x.shape in truth for x in stairs.blocks if stairs.is_proved(x)), repr(case)
-            bound = max(driver.open_bound(), *(x.edges for x in stairs.blocks), 0)
+            bound = max(driver.standing.bound, *(x.edges for x in stairs.blocks), 0)
             assert bound >= max(truth.values(), default=0)
 
         context.check_stop = check

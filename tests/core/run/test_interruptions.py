@@ -13,7 +13,8 @@ from mdbkit import sdk
 from mdbkit.core.framework.pipeline import compose, resolve
 from mdbkit.core.framework.registry import installed
 from mdbkit.core.run.context import Context
-from mdbkit.core.run.execution.executor import Donated, Finished
+from mdbkit.core.run.execution.batches import Packing
+from mdbkit.core.run.execution.executor import Donated, Finished, JobCosts
 from mdbkit.core.run.lifecycle.driver import Driver
 from mdbkit.core.run.record.snapshot import Snapshot
 from mdbkit.core.search import engine
@@ -48,7 +49,8 @@ class Meddler:
     """An executor that runs a few nodes at a time, and then shares, returns, loses or stops."""
 
     def __init__(self, context, rng, seen):
-        self.events, self.is_remote = SimpleQueue(), rng.random() < 0.5
+        self.events, self.packing = SimpleQueue(), rng.choice(list(Packing))
+        self.costs = JobCosts(rounds_at_once=rng.choice((1, 6)))
         self.context, self.rng, self.seen = context, rng, seen
         self.searcher = context.searcher()
         self.searcher.call = self.step
@@ -57,6 +59,9 @@ class Meddler:
         return 3
 
     cores = slots
+
+    def size_jobs(self, load):
+        return 10**8, self.packing
 
     def step(self, _kernel):
         """With the count of nodes as its signal, the engine pauses after each node."""
@@ -108,11 +113,11 @@ def meddled_with(case, settings, best, rng, seen):
         driver = Driver(context, Meddler(context, rng, seen), resumable=True)
         assert driver.restore(snapshot) is None
         driver.run()
-        if driver.complete:
+        if driver.standing.complete:
             return [block.edges for block in context.pool.blocks()]
-        assert max(driver.open_bound(), context.pool.edges) >= best
+        assert max(driver.standing.bound, context.pool.edges) >= best
         seen["resumed"] += 1
-        stored = Search.model_validate_json(Search.of(driver.snapshot()).model_dump_json())
+        stored = Search.model_validate_json(Search.of(driver.read().snapshot()).model_dump_json())
         snapshot = stored.snapshot(case.graph.shape, case.problem)
 
 

@@ -21,7 +21,7 @@ from mdbkit.core.run.execution.threads import ThreadExecutor
 from mdbkit.core.run.lifecycle.driver import Driver
 from mdbkit.core.run.record import ceilings
 from mdbkit.core.run.record.snapshot import Snapshot
-from mdbkit.core.run.sharing.forecast import planning_budget
+from mdbkit.core.run.sharing.shares import planning_budget
 from mdbkit.generate import plant_block, power_law, uniform, write_graph
 from mdbkit.io.saved.checkpoint_format import Search
 from mdbkit.plugins.provers.bicliques import cheapest_misses
@@ -52,9 +52,9 @@ def drivers(case, pipeline, rng):
         driver = Driver(context, ThreadExecutor(context), resumable=True)
         assert driver.restore(snapshot) is None
         yield driver, rng.randint(10, 100)
-        if driver.complete:
+        if driver.standing.complete:
             return
-        stored = Search.model_validate_json(Search.of(driver.snapshot()).model_dump_json())
+        stored = Search.model_validate_json(Search.of(driver.read().snapshot()).model_dump_json())
         snapshot = stored.snapshot(case.graph.shape, case.problem)
 
 
@@ -70,7 +70,7 @@ def test_the_bound_is_true_at_every_point_where_a_run_can_stop(pipeline):
             last = len(bounds) + steps
 
             def check(driver=driver, last=last, bounds=bounds):
-                bounds.append(max(driver.open_bound(), driver.context.pool.edges))
+                bounds.append(max(driver.standing.bound, driver.context.pool.edges))
                 if len(bounds) >= last:
                     driver.context.stop("interrupt")
 

@@ -1,8 +1,8 @@
-"""Packs units into jobs. A cluster's are dear to start, and cannot be asked to share.
+"""Packs units into jobs.
 
-So none of those should be tiny, and none should hide a large unit near the end. Workers estimate
-the `size` of each unit that they hand back. Sizes only steer the packing: every unit is dealt whole
-or in parts, whatever they say.
+A cluster's jobs are costly to start and cannot be asked to share, so none of them should be tiny,
+and none should hide a large unit near the end. Workers estimate the `size` of each unit that they
+hand back. Sizes only steer the packing: every unit is dealt whole or in parts, whatever they say.
 """
 
 from __future__ import annotations
@@ -33,11 +33,12 @@ class Packing(Enum):
 
 
 def pack(
-    waiting: deque[Unit], free: int, quota: int, packing: Packing, glance: int
+    waiting: deque[Unit], free: int, quota: int, packing: Packing, opening: int
 ) -> list[tuple[list[Unit], int]]:
     """Take jobs of about `quota` for up to `free` slots, each as its units and its own quota.
 
-    A unit that is of unknown size, or too large and not divided, gets a `glance` to open it up.
+    A unit that is of unknown size, or too large and not divided, gets the short quota `opening`,
+    so that it soon comes back in parts with sizes.
     """
     if packing is Packing.SINGLY or free <= 0:
         return [([waiting.popleft()], quota) for _ in range(min(free, len(waiting)))]
@@ -49,7 +50,7 @@ def pack(
         units = [waiting.popleft()]
         size = units[0].size
         if not size or (hurry and size > _SLACK * quota):
-            jobs.append((units, glance))
+            jobs.append((units, opening))
             continue
         room, kept = (_FILL * quota, 0) if hurry else (math.inf, _RESERVE)
         while len(waiting) > kept and size < quota and 0 < waiting[0].size <= room - size:

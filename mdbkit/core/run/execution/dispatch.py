@@ -9,15 +9,13 @@ from queue import Empty
 from typing import Any
 
 from mdbkit.core.diagnosis.profile import Profile
-from mdbkit.core.run.execution import quotas
 from mdbkit.core.run.execution.batches import Packing
-from mdbkit.core.run.execution.executor import Donated, Executor, Failed
+from mdbkit.core.run.execution.executor import Donated, Executor, Failed, Load
 from mdbkit.core.run.execution.jobs import Job, RoundSearch, SearchJob
 from mdbkit.core.search.searcher import ABANDON, RETURN, SHARE, Outcome
 
 _POLL = 0.02
-_PATIENCE = 0.001
-"""Seconds that a job runs, or that pass after a request, before it is asked to share."""
+"""The longest wait for an event, in seconds, so that a stop or a new worker is soon noticed."""
 
 Receiver = Callable[[Any, Outcome], None]
 
@@ -30,81 +28,64 @@ class _Running:
 
 
 class Dispatcher:
-    def __init__(self, executor: Executor, scale: float, profile: Profile) -> None:
-        self.executor, self._scale, self._profile = executor, scale, profile
+    def __init__(self, executor: Executor, profile: Profile, resumable: bool) -> None:
+        """Only a `resumable` run takes the trouble to get the work of unfinished jobs back."""
+        self.executor, self._profile, self._resumable = executor, profile, resumable
         self.effort = 0
-        """Of all the jobs that are back."""
-        self._running: dict[Job, _Running] = {}
-        self._last_asked = 0.0
-        self._open: set[RoundSearch] = set()
+        """The effort of all the jobs that are back."""
         self.left = 0.0
-        """The effort that the open searches still need, as far as workers have estimated it."""
+        """The effort that the open searches still need, as far as their units have sizes."""
+        self._running: dict[Job, _Running] = {}
+        self._open: set[RoundSearch] = set()
+        self._last_asked = 0.0
         self._busy = 0
-        """The jobs that were out when all that could be dealt had been."""
 
     def free(self) -> int:
         return self.executor.slots() - len(self._running)
 
-    def quota(self) -> int:
-        cores = self.executor.cores()
-        if self.executor.is_remote:
-            usual = quotas.for_workers(self.effort / cores, self.left / cores, cores, self._busy)
-        else:
-            usual = quotas.for_threads(self.effort / cores)
-        return max(1, int(usual * self._scale))
-
-    def packing(self) -> Packing:
-        if not self.executor.is_remote:
-            return Packing.SINGLY
-        cores = self.executor.cores()
-        return quotas.packing_for_workers(self.left / cores / self._scale, cores)
+    def size_jobs(self, uncontested: int) -> tuple[int, Packing]:
+        return self.executor.size_jobs(Load(self.effort, self.left, self._busy, uncontested))
 
     def submit(self, jobs: Iterable[Job], receiver: Receiver) -> None:
         for job in jobs:
             now = time.perf_counter()
             self._running[job] = _Running(receiver, now, now)
-            if self.executor.is_remote and isinstance(job, SearchJob):
+            if isinstance(job, SearchJob):
                 self._open.add(job.search)
             self.executor.submit(job)
 
     def wait(self) -> None:
         """Take the next event, if one comes soon. Meanwhile, find work for idle slots."""
+        costs, now = self.executor.costs, time.perf_counter()
         for job in self._searches():
             if job.search.is_dropped:
                 self.executor.request(job, ABANDON)
-        idle = self.free()
-        self._busy = len(self._running)
-        sharing = idle > 0 and not self.executor.is_remote
-        if sharing:
-            self._ask_to_share(idle)
-        self._take(_PATIENCE if sharing else _POLL)
-        if self.executor.is_remote:
-            self._open = {x for x in self._open if not (x.is_dropped or x.is_finished)}
-            self.left = sum(search.size() for search in self._open)
-
-    def recall(self, older_than: float) -> None:
-        """End the jobs that outlast their quota by far, as those of a slow plugin do."""
-        now = time.perf_counter()
-        for job in self._searches():
-            if now - self._running[job].started > older_than:
+            elif self._resumable and now - self._running[job].started > costs.recall_after:
                 self.executor.request(job, RETURN)
+        idle, self._busy = self.free(), len(self._running)
+        if idle > 0:
+            self._ask_to_share(idle, costs.share_after)
+        self._take(min(_POLL, costs.share_after) if idle > 0 else _POLL)
+        self._open = {x for x in self._open if not (x.is_dropped or x.is_finished)}
+        self.left = sum(search.size() for search in self._open)
 
-    def drain(self, request: int) -> None:
-        """Wait for the searches to obey a request."""
+    def drain(self) -> None:
+        """End the running searches, and wait for them."""
         while searches := self._searches():
             for job in searches:
-                self.executor.request(job, ABANDON if job.search.is_dropped else request)
+                is_wanted = self._resumable and not job.search.is_dropped
+                self.executor.request(job, RETURN if is_wanted else ABANDON)
             self._take(_POLL)
 
     def _searches(self) -> list[SearchJob]:
         return [job for job in self._running if isinstance(job, SearchJob)]
 
-    def _ask_to_share(self, idle: int) -> None:
+    def _ask_to_share(self, idle: int, patience: float) -> None:
         now = time.perf_counter()
-        if now - self._last_asked < _PATIENCE:
+        if now - self._last_asked < patience:
             return
         for job in sorted(self._searches(), key=lambda job: self._running[job].asked)[:idle]:
-            if now - self._running[job].asked >= _PATIENCE:
+            if now - self._running[job].asked >= patience:
                 self._running[job].asked = self._last_asked = now
                 self.executor.request(job, SHARE)
 
@@ -121,6 +102,8 @@ class Dispatcher:
                     assert isinstance(event.job, SearchJob)
                     event.job.search.add(event.unit)
                 else:
+                    if event.outcome.effort:  # A job that was lost or taken back is not charged.
+                        event.outcome.effort += self.executor.costs.round_trip
                     self.effort += event.outcome.effort
                     self._running.pop(event.job).receiver(event.job, event.outcome)
                 event = events.get_nowait()

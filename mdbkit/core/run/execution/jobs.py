@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import threading
 from collections import deque
 from dataclasses import dataclass, field
 
@@ -14,8 +13,12 @@ from mdbkit.core.search.round_graph import RoundGraph
 from mdbkit.core.search.searcher import Outcome
 from mdbkit.core.search.units import Roots, Unit
 
-_GLANCE = 10_000_000
+OVERDUE = 5.0
+"""Seconds after which a job should come back whatever its quota, as a slow plugin's must."""
+_OPENING = 10_000_000
+"""The quota for a unit of unknown size on a cluster: enough to break it into parts."""
 _FEW_JOBS = 2
+"""A search with more jobs out than this counts as scattered."""
 _PER_UNIT = 2_000_000
 """More quota for each unit that a job left last time, since a deep stack is dear to put away."""
 
@@ -51,11 +54,13 @@ class SampleJob:
 Job = ImproveJob | SearchJob | SampleJob
 
 
-class RoundSearch:
-    """The search of one round's graph, which knows at every moment which units are open.
+def all_roots(graph: RoundGraph) -> list[Unit]:
+    """The whole search of a round."""
+    return [Roots(range(graph.graph.count(0)))]
 
-    It belongs to the driver's thread, but any thread may call `open_units`.
-    """
+
+class RoundSearch:
+    """The search of one round's graph, which knows at every moment which units are open."""
 
     def __init__(
         self, context: Context, window: Round, best: int, graph: RoundGraph,
@@ -67,8 +72,7 @@ class RoundSearch:
         self.effort = 0
         self.is_dropped = False
         """Set once nobody needs the answer."""
-        self._lock = threading.Lock()
-        self._waiting = deque([Roots(range(graph.graph.count(0)))] if units is None else units)
+        self._waiting = deque(all_roots(graph) if units is None else units)
         self._running: list[SearchJob] = []
         self._last_left = 0
 
@@ -83,8 +87,7 @@ class RoundSearch:
 
     def open_units(self) -> list[Unit]:
         """All that is not finished. A running job counts whole, as it was handed out."""
-        with self._lock:
-            return [*(unit for job in self._running for unit in job.units), *self._waiting]
+        return [*(unit for job in self._running for unit in job.units), *self._waiting]
 
     def size(self) -> float:
         """The effort that is left, as far as workers have estimated it."""
@@ -95,22 +98,19 @@ class RoundSearch:
         scale = self.context.limits.slice_scale
         more = int(_PER_UNIT * self._last_left * scale)
         # A question is seldom large, and nothing waits for it.
-        glance = quota if self.first_only else min(quota, math.ceil(_GLANCE * scale))
-        with self._lock:
-            dealt = pack(self._waiting, free, quota, packing, glance)
-            jobs = [SearchJob(self, units, own + more) for units, own in dealt]
-            self._running += jobs
+        opening = quota if self.first_only else min(quota, math.ceil(_OPENING * scale))
+        dealt = pack(self._waiting, free, quota, packing, opening)
+        jobs = [SearchJob(self, units, own + more) for units, own in dealt]
+        self._running += jobs
         return jobs
 
     def add(self, unit: Unit) -> None:
         """Take a part that a running job gave away."""
-        with self._lock:
-            self._waiting.append(unit)
+        self._waiting.append(unit)
 
     def take(self, job: SearchJob, outcome: Outcome) -> None:
-        with self._lock:
-            self.context.account(outcome)
-            self._running.remove(job)
-            self._waiting.extendleft(reversed(outcome.leftover))
+        self.context.account(outcome)
+        self._running.remove(job)
+        self._waiting.extendleft(reversed(outcome.leftover))
         self.effort += outcome.effort
         self._last_left = max(0, len(outcome.leftover) - len(job.units))

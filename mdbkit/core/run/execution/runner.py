@@ -12,14 +12,15 @@ import numpy as np
 from mdbkit.core.native.pointers import Ids, Words
 from mdbkit.core.run.context import Context, Stopped
 from mdbkit.core.run.execution import sampling
-from mdbkit.core.run.execution.jobs import RoundSearch, SampleJob
+from mdbkit.core.run.execution.jobs import RoundSearch, SampleJob, all_roots
 from mdbkit.core.run.execution.steps import Steps
 from mdbkit.core.run.prepare import prepare_round, preparing_effort
 from mdbkit.core.search.round_graph import RoundGraph
 from mdbkit.core.search.searcher import ABANDON, RETURN, Estimate, Outcome, Searcher
-from mdbkit.core.search.units import Roots, Unit
+from mdbkit.core.search.units import Unit
 
 _OFFERING = 30_000
+"""The effort of checking a block that an improver proposes."""
 
 
 def new_signal() -> Words:
@@ -97,7 +98,7 @@ class Runner:
                 return Outcome()
             if prepared is None:
                 return Outcome(effort=setup, estimate=Estimate())
-            graph, units = prepared[0], [Roots(range(prepared[0].graph.count(0)))]
+            graph, units = prepared[0], all_roots(prepared[0])
         searcher = self._searcher(graph, own.pool.goal)
         found = sampling.estimate(searcher, units, job.quota, signal)
         self._idle.append(searcher)

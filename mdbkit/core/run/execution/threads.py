@@ -8,14 +8,20 @@ from queue import SimpleQueue
 from mdbkit.core.diagnosis.profile import ENGINE
 from mdbkit.core.native.pointers import Words
 from mdbkit.core.run.context import Context
-from mdbkit.core.run.execution.executor import Donated, Event, Failed, Finished
-from mdbkit.core.run.execution.jobs import ImproveJob, Job, SampleJob
+from mdbkit.core.run.execution.batches import Packing
+from mdbkit.core.run.execution.executor import Donated, Event, Failed, Finished, JobCosts, Load
+from mdbkit.core.run.execution.jobs import OVERDUE, ImproveJob, Job, SampleJob
 from mdbkit.core.run.execution.runner import Runner, new_signal
 from mdbkit.core.search.searcher import ABANDON, Outcome
 
+_SHORTEST, _LONGEST = 50_000_000, 300_000_000
+"""The limits of a quota: handling a job counts for little, and no source waits long for a turn."""
+_OF_THE_RUN = 10
+"""Between those limits, a job is a tenth of what each thread has done so far."""
+
 
 class ThreadExecutor:
-    is_remote = False
+    costs = JobCosts(share_after=0.001, recall_after=OVERDUE)
 
     def __init__(self, context: Context) -> None:
         self.events: SimpleQueue[Event] = SimpleQueue()
@@ -28,6 +34,13 @@ class ThreadExecutor:
         return self._context.threads
 
     cores = slots
+
+    def size_jobs(self, load: Load) -> tuple[int, Packing]:
+        """A running job shares its work on request, so a long one leaves no thread idle."""
+        usual = min(max(load.done / self.cores() // _OF_THE_RUN, _SHORTEST), _LONGEST)
+        return max(
+            1, int(usual * self._context.limits.slice_scale), load.uncontested
+        ), Packing.SINGLY
 
     def submit(self, job: Job) -> None:
         self._signals[job] = new_signal()

@@ -1,4 +1,4 @@
-"""The exact search: the record of open work. It is complete only when every round is closed."""
+"""The record of the exact search. The proof is complete only when every round is closed."""
 
 from __future__ import annotations
 
@@ -9,28 +9,42 @@ from mdbkit.core.framework.windows import Ceiling, Round
 from mdbkit.core.results.profile import DEGREES, SEARCH
 from mdbkit.core.run import prepare
 from mdbkit.core.run.context import Context
-from mdbkit.core.run.execution.batches import Packing
-from mdbkit.core.run.execution.jobs import RoundSearch, SearchJob
+from mdbkit.core.run.execution.jobs import RoundSearch
 from mdbkit.core.run.record import ceilings
 from mdbkit.core.run.record.ceilings import Cells
 from mdbkit.core.run.record.snapshot import OpenRound, OpenWork, SavedSearch
-from mdbkit.core.search.searcher import Outcome
+from mdbkit.core.search.round_graph import RoundGraph
 
 log = logging.getLogger("mdbkit")
 
-_MOST_AT_ONCE = 6
-"""Rounds in progress on a cluster. Every worker holds the graph of each."""
+
+@dataclass(frozen=True)
+class Waiting:
+    """The state of a part that is not begun, or is set aside because it lies within the gap."""
+
+    gap_floor: int = -1
+
+
+@dataclass(frozen=True)
+class Searching:
+    """The state of a part whose graph is prepared, and whose units are being dealt."""
+
+    search: RoundSearch
+    gap_floor: int
+    """Taken over from the saved search, if the part came from a checkpoint."""
 
 
 @dataclass(eq=False)
 class Part:
-    """A round that is not closed."""
+    """A round that is not closed. It starts as `Waiting`, or as a checkpoint's `SavedSearch`."""
 
     round: Round
     cells: Cells
-    saved: SavedSearch | None = None
-    """Work from a checkpoint, until it is taken up."""
-    search: RoundSearch | None = None
+    state: Waiting | SavedSearch | Searching = Waiting()
+
+    @property
+    def search(self) -> RoundSearch | None:
+        return self.state.search if isinstance(self.state, Searching) else None
 
     @property
     def bound(self) -> int:
@@ -39,17 +53,21 @@ class Part:
     def cap(self, edges: int) -> None:
         self.cells = tuple(replace(cell, edges=min(cell.edges, edges)) for cell in self.cells)
 
+    def drop_search(self) -> None:
+        if self.search:
+            self.search.is_dropped, self.state = True, Waiting()
+
 
 class Proof:
-    """It belongs to the driver's thread, but any thread may use `bound` and `open_work`."""
+    """The open parts, in the order of the schedule. Only the driver's thread may use it."""
 
     def __init__(self, context: Context, open_work: OpenWork) -> None:
         assert open_work.rounds is not None
         self._context = context
         self.done, self.is_final = open_work.done, open_work.is_final
-        self.effort, self.seconds = 0, 0.0
         self.parts = [
-            Part(item.round, self._first_cells(item), item.begun) for item in open_work.rounds
+            Part(item.round, self._first_cells(item), item.begun or Waiting())
+            for item in open_work.rounds
         ]
 
     def bound(self) -> int:
@@ -60,24 +78,23 @@ class Proof:
         rounds = tuple(self._open_round(part) for part in self.parts)
         return OpenWork(rounds, self.done, self.is_final)
 
-    def deal(self, free: int, quota: int, packing: Packing) -> list[SearchJob]:
-        """Jobs for up to `free` slots, from the earliest rounds."""
-        jobs: list[SearchJob] = []
-        begun = 0
-        for part in self.parts:
-            if len(jobs) >= free or begun == (1 if packing is Packing.SINGLY else _MOST_AT_ONCE):
-                break
-            if part.search is None and part.bound > self._context.goal:
-                self._begin(part)
-            if part.search:
-                jobs += part.search.deal(free - len(jobs), quota, packing)
-                begun += 1
-        return jobs
-
-    def take(self, job: SearchJob, outcome: Outcome) -> None:
-        job.search.take(job, outcome)
-        self.effort += outcome.effort
-        self.seconds += outcome.seconds
+    def begin(self, part: Part) -> None:
+        """Prepare the part's graph and start its search, unless preparing rules the part out."""
+        context, saved = self._context, part.state if isinstance(part.state, SavedSearch) else None
+        context.check_stop()
+        best = saved.best if saved else context.goal
+        window = saved.window if saved else ceilings.trimmed(part.round, part.cells, best)
+        earlier = self._reductions()
+        prepared = window and prepare.prepare_round(context, window, best)
+        acted = [name for name, count in self._reductions() if (name, count) not in earlier]
+        bound = prepared[1] if prepared else -1
+        self._cap(part, max(bound, self._floor(part)), acted[-1] if acted else DEGREES)
+        if window and prepared:
+            units = saved.units if saved and _is_of(saved, prepared[0]) else None
+            search = RoundSearch(context, window, best, prepared[0], units)
+            part.state = Searching(search, part.state.gap_floor)
+        else:
+            part.state = Waiting()
 
     def close_rounds(self) -> None:
         """Forget the rounds that cannot hold a better block. One within a gap stays, unsearched."""
@@ -85,13 +102,13 @@ class Proof:
             if part.search and part.search.is_finished:
                 self._cap(part, self._floor(part), SEARCH)
             if part.search and (part.search.is_finished or part.bound <= self._context.goal):
-                part.search.is_dropped, part.search, part.saved = True, None, None
+                part.drop_search()
         left = [part for part in self.parts if part.bound > self._context.threshold]
         self.done += len(self.parts) - len(left)
         self._keep(left)
 
     def lower(self, ceiling: Ceiling, source: str) -> int:
-        """Returns the highest bound that the prover's ceiling has cut into, or -1."""
+        """Apply a prover's ceiling. Returns the highest bound that it has cut into, or -1."""
         cut, before = -1, self.bound()
         for part in self.parts:
             cells = ceilings.lowered(part.cells, ceiling, self._context.threshold)
@@ -120,7 +137,7 @@ class Proof:
     def _keep(self, parts: list[Part]) -> None:
         for part in self.parts:
             if part.search and part not in parts:
-                part.search.is_dropped = True
+                part.drop_search()
         self.parts = parts
 
     def _cap(self, part: Part, edges: int, source: str) -> None:
@@ -151,42 +168,30 @@ class Proof:
 
     def _floor(self, part: Part) -> int:
         """The part's finished units may have passed over blocks of up to so many edges."""
-        return max(self._context.goal, part.saved.gap_floor if part.saved else -1)
-
-    def _begin(self, part: Part) -> None:
-        context, saved = self._context, part.saved
-        context.check_stop()
-        best = saved.best if saved else context.goal
-        window = saved.window if saved else ceilings.trimmed(part.round, part.cells, best)
-        earlier = self._reductions()
-        prepared = window and prepare.prepare_round(context, window, best)
-        acted = [name for name, count in self._reductions() if (name, count) not in earlier]
-        source = acted[-1] if acted else DEGREES
-        if not (window and prepared):
-            self._cap(part, self._floor(part), source)
-            part.saved = None
-            return
-        graph, bound = prepared
-        self._cap(part, max(bound, self._floor(part)), source)
-        counts = (graph.graph.count(0), graph.graph.count(1))
-        if saved and (saved.digest, saved.counts) != (graph.digest, counts):
-            what = "graph, or a plugin's table," if graph.tables else "graph"
-            log.warning(
-                "The open round's %s is not the one that was saved, so it starts again.", what
-            )
-            saved = None
-        part.search = RoundSearch(context, window, best, graph, saved.units if saved else None)
+        return max(self._context.goal, part.state.gap_floor)
 
     def _open_round(self, part: Part) -> OpenRound:
-        """The driver's thread changes the part meanwhile, so the order of reading matters."""
-        saved, search = part.saved, part.search
-        if search is None:
-            return OpenRound(part.round, part.cells, saved)
-        graph, units = search.graph, search.open_units()
-        floor = max(
-            self._context.goal if self._context.limits.gap else -1,
-            saved.gap_floor if saved else -1,
+        state = part.state
+        if not isinstance(state, Searching):
+            return OpenRound(part.round, part.cells, None if isinstance(state, Waiting) else state)
+        search, floor = (
+            state.search,
+            self._floor(part) if self._context.limits.gap else state.gap_floor,
         )
-        counts = (graph.graph.count(0), graph.graph.count(1))
-        begun = SavedSearch(search.window, search.best, graph.digest, counts, units, floor)
-        return OpenRound(part.round, part.cells, begun)
+        saved = SavedSearch(
+            search.window, search.best, *_identity(search.graph), search.open_units(), floor
+        )
+        return OpenRound(part.round, part.cells, saved)
+
+
+def _identity(graph: RoundGraph) -> tuple[str, tuple[int, int]]:
+    return graph.digest, (graph.graph.count(0), graph.graph.count(1))
+
+
+def _is_of(saved: SavedSearch, graph: RoundGraph) -> bool:
+    """Whether the saved units belong to this graph. Warns if they do not."""
+    if (saved.digest, saved.counts) == _identity(graph):
+        return True
+    what = "graph, or a plugin's table," if graph.tables else "graph"
+    log.warning("The open round's %s is not the one that was saved, so it starts again.", what)
+    return False

@@ -45,7 +45,7 @@ class OpenWork:
     done: int = 0
     """How many rounds are finished."""
     is_final: bool = False
-    """Whether the schedule has had its second say, with estimates."""
+    """Whether the schedule has been asked again, with estimates."""
 
     @property
     def is_done(self) -> bool:

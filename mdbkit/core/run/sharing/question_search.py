@@ -30,8 +30,7 @@ class QuestionSearch:
         search = self.search
         if search is None:
             return Finding(proved=True, effort=self.setup)
-        is_finished = search.is_finished  # Read first: its blocks are in the pool by then.
-        blocks = self._context.pool.blocks()
+        is_finished, blocks = search.is_finished, self._context.pool.blocks()
         gives_up = self._limit is not None and search.effort >= self._limit
         if not (blocks or is_finished or gives_up):
             return None

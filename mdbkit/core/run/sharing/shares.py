@@ -1,56 +1,131 @@
-"""How much of a run each improver and prover may take. Every amount is an effort.
+"""How a run's time is shared out: every constant of that, with its reason.
 
-Side work comes early, and stays a small part of a run that can finish. It takes most of a run
+Amounts are efforts, which are about nanoseconds of one core. *Side work* is that of improvers and
+provers. It comes early, and stays a small part of a run that can finish. It takes most of a run
 that will be stopped first, since its block and its bound are all that such a run gives.
 """
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 
-_EARLY_PACE = 0.2
-_OF_THE_PROOF = 0.04
+# The start of a run
+
+_QUICK, _QUICK_PER_EDGE = 100_000_000, 20
+"""Most runs end within this effort, so until then nothing but the exact search gets time. A large
+graph gets longer, since side work and samples must prepare rounds of their own on it."""
+
+# Side work
+
+_EARLY_PACE, _OF_THE_PROOF = 0.2, 0.04
+"""A better block saves most when it comes early. So a plugin gets the first share of the run so
+far, until it has had the second share of the whole expected proof."""
 _TRICKLE = 0.02
+"""A plugin keeps this share of the run even if it never gains, since it still may."""
+_AFTER_A_GAIN = 4
+"""A plugin that gains may go on for so many times the effort that it had taken by then."""
 _MOST_OVER_SEARCH = 8
+"""No plugin takes more than so many times the search's effort, so the search never starves."""
 _CALM = 0.1
 """The part of a time limit in which a run is trusted to finish, unless it is seen not to."""
+_SAFE, _LOST = 4, 3
+"""Estimates are rough. A proof is safe if the first multiple of its rest fits the time limit, and
+is given up if it needs the second multiple of that limit."""
+PAUSE = 30_000_000
+"""What a prover is charged for a pause, so that it is not asked again at once."""
+PER_CELL = 3_000
+"""What a prover is charged for each open cell that its ceiling is held against."""
+NEAR_THE_BOUND = 0.8
+"""A ceiling is a gain only if it cuts a cell this near the run's bound, which alone is reported."""
+
+# Estimates
+
+FIRST_FORECAST, FORECAST_GROWTH = 350_000_000, 3
+"""The run's effort at the first forecast, and its factor to the next: a long run needs few."""
+LEAST_FORECAST, _FORECAST_SHARE, _MOST_FORECAST = 120_000_000, 0.03, 600_000_000
+"""A forecast gets enough to sample each round, and a little more as the run grows."""
+WITH_ESTIMATE, WITHOUT_ESTIMATE = 1.5, 4
+"""A proof is expected to need at least so many times its effort so far, since samples miss rare
+large subtrees. The second factor doubles with each forecast that is cut short."""
+
+# Planning
+
+_PLANNING_SHARE = 0.08
+"""The share of the remaining proof, or of the time limit, that may go into choosing a plan."""
+_USUAL_PLANNING, _MOST_PLANNING = 1_500_000_000, 8_000_000_000
+"""The limit of that for each core, and the limit for a long proof that has time."""
+_SAMPLES_IN_A_PLAN = 8
+"""One sample gets this fraction of a core's budget, so that a costly round cannot use it all."""
+HOPELESS = 1e13
+"""No plan helps a proof of hours enough to be worth the time of a run that will be stopped."""
 
 
 @dataclass(frozen=True)
 class Outlook:
+    """What a source may base its claim on."""
+
     total: int
-    """Of the run so far."""
+    """The effort of the run so far."""
     searched: int
-    """Of its exact search."""
+    """The part of `total` that went into the exact search."""
     expected: float
-    """Of the whole exact search."""
-    at_risk: float
-    """The part of `total` that was spent with a stop before the proof's end to be feared."""
-    toll: float = 0
-    """What the other cores lose by one more job, since one process deals all of a cluster's."""
+    """The effort of the whole exact search."""
+    at_risk: float = 0
+    """The part of `total` that was spent while the run seemed likely to be stopped unfinished."""
+    delay: float = 0
+    """What the other cores together lose while one job is dealt."""
+    uncontested: int = 0
+    """The effort that is left of the quick start."""
+
+
+@dataclass(frozen=True)
+class Share:
+    """The terms on which one kind of side work gets time."""
+
+    of_risk: float
+    """Its share of the effort at risk."""
+    on_trust: int
+    """What a plugin gets before it must have gained something."""
+
+    def earned(self, outlook: Outlook, last_gain: int, jobs: int) -> float:
+        """`last_gain` is the plugin's effort when it last improved the block or the bound."""
+        delays = jobs * outlook.delay
+        early = min(_EARLY_PACE * outlook.total, _OF_THE_PROOF * outlook.expected) - delays
+        wanted = max(early, self.of_risk * outlook.at_risk)
+        most = min(_MOST_OVER_SEARCH * outlook.searched, self.on_trust + _AFTER_A_GAIN * last_gain)
+        return max(min(wanted, most), _TRICKLE * outlook.total - delays)
+
+
+IMPROVER = Share(of_risk=0.3, on_trust=2_500_000_000)
+"""A local search gains seldom and by chance, so it is trusted for long."""
+PROVER = Share(of_risk=0.6, on_trust=600_000_000)
+"""A prover that helps gains steadily, and a stopped run's bound is further off than its block."""
+
+
+def quick_effort(edges: int, scale: float) -> int:
+    return int((_QUICK + _QUICK_PER_EDGE * edges) * scale)
 
 
 def at_risk(total: int, expected: float, remaining: float | None, limit: float | None) -> float:
     """`remaining` is None without a good estimate, and `limit` is the time limit as an effort."""
-    if limit is None or (remaining is not None and total + 4 * remaining < limit):
+    if limit is None or (remaining is not None and total + _SAFE * remaining < limit):
         return 0.0
-    return total if expected > 3 * limit else max(0.0, total - _CALM * limit)
+    return total if expected > _LOST * limit else max(0.0, total - _CALM * limit)
 
 
-@dataclass(frozen=True)
-class Claim:
-    share: float
-    """Of the effort at risk."""
-    trial: int
-    """What a plugin gets before it must have paid."""
-
-    def earned(self, outlook: Outlook, last_gain: int, jobs: int) -> float:
-        """`last_gain` is the plugin's effort when it last improved the block or the bound."""
-        tolls = jobs * outlook.toll
-        early = min(_EARLY_PACE * outlook.total, _OF_THE_PROOF * outlook.expected) - tolls
-        wanted = min(max(early, self.share * outlook.at_risk), _MOST_OVER_SEARCH * outlook.searched)
-        return max(min(wanted, self.trial + 4 * last_gain), _TRICKLE * outlook.total - tolls)
+def forecast_budget(total: int, cores: int) -> float:
+    return min(LEAST_FORECAST + _FORECAST_SHARE * total / cores, _MOST_FORECAST)
 
 
-IMPROVER = Claim(share=0.3, trial=2_500_000_000)
-PROVER = Claim(share=0.6, trial=600_000_000)
+def planning_budget(left: float, cores: int, time_limit: float | None) -> tuple[float, int]:
+    """The effort for all the samples of a plan, and for one.
+
+    A plan that is cut short can cost several times the proof, so a long proof gets more samples,
+    unless its time limit is short. More cores never make them smaller, for the same reason.
+    """
+    share = _PLANNING_SHARE * left
+    each_core = min(share, _USUAL_PLANNING)
+    allowed = math.inf if time_limit is None else _PLANNING_SHARE * time_limit * 1e9
+    total = min(share, max(each_core * cores, min(allowed, _MOST_PLANNING)))
+    return total, int(each_core / _SAMPLES_IN_A_PLAN)

@@ -14,27 +14,29 @@ from mdbkit.core.run.execution.jobs import ImproveJob, Job, SearchJob
 from mdbkit.core.run.execution.steps import Steps
 from mdbkit.core.run.record import ceilings
 from mdbkit.core.run.record.proof import Proof
+from mdbkit.core.run.sharing import shares
 from mdbkit.core.run.sharing.question_search import QuestionSearch
-from mdbkit.core.run.sharing.shares import IMPROVER, PROVER, Claim, Outlook
+from mdbkit.core.run.sharing.shares import Outlook, Share
+from mdbkit.core.run.sharing.source import Claim
 from mdbkit.core.search.searcher import Outcome
-
-_PAUSE = 30_000_000
-"""What a prover is charged for a pause, so that it is not asked again at once."""
 
 
 class SideWork:
-    claim: Claim
+    """A source that may take the effort which its `share` has earned."""
+
+    share: Share
 
     def __init__(self) -> None:
         self.effort = 0
-        """With the quotas of its running jobs."""
+        """What it has taken, with the quotas of its running jobs."""
         self.has_ended = False
         self._last_gain = self._jobs = 0
 
-    def credit(self, outlook: Outlook) -> float:
-        """The effort that it may still take."""
-        earned = self.claim.earned(outlook, self._last_gain, self._jobs)
-        return 0 if self.has_ended else earned - self.effort
+    def claim(self, outlook: Outlook) -> Claim:
+        """The plugin that is owed the most goes first."""
+        earned = self.share.earned(outlook, self._last_gain, self._jobs)
+        owed = 0 if self.has_ended else earned - self.effort
+        return Claim(priority=owed, effort=owed)
 
     def deal(self, free: int, quota: int, packing: Packing) -> list[Job]:
         raise NotImplementedError
@@ -45,7 +47,7 @@ class SideWork:
 
 
 class Improving(SideWork):
-    claim = IMPROVER
+    share = shares.IMPROVER
 
     def __init__(self, context: Context, index: int) -> None:
         super().__init__()
@@ -54,24 +56,24 @@ class Improving(SideWork):
 
     def deal(self, free: int, quota: int, packing: Packing) -> list[Job]:
         jobs: list[Job] = [ImproveJob(self._index, quota) for _ in range(free)]
-        self._before.update(dict.fromkeys(jobs, self._standing()))
+        self._before.update(dict.fromkeys(jobs, self._best()))
         self.effort += free * quota
         return jobs
 
     def take(self, job: Job, outcome: Outcome) -> None:
         super().take(job, outcome)
         self.has_ended |= outcome.has_ended
-        gained = self._standing() != self._before.pop(job)
+        gained = self._best() != self._before.pop(job)
         self._context.count(self._context.pipeline.of("improver")[self._index].plugin, calls=1)
         if gained:
             self._last_gain = self.effort
 
-    def _standing(self) -> tuple[int, int]:
+    def _best(self) -> tuple[int, int]:
         return self._context.pool.edges, self._context.threshold
 
 
 class Proving(SideWork):
-    claim = PROVER
+    share = shares.PROVER
 
     def __init__(self, context: Context, use: Use, proof: Proof) -> None:
         super().__init__()
@@ -121,14 +123,14 @@ class Proving(SideWork):
         elif isinstance(item, Question):
             self._ask(item)
         else:
-            self.effort += _PAUSE
+            self.effort += shares.PAUSE
 
     def _lower(self, ceiling: Ceiling) -> None:
         bound = self._proof.bound()
-        self.effort += 3_000 * len(self._proof.cells())
+        self.effort += shares.PER_CELL * len(self._proof.cells())
         cut = self._proof.lower(ceiling, self._steps.use.plugin.name)
         self._context.count(self._steps.use.plugin, pruned=cut >= 0)
-        if 5 * cut >= 4 * bound:
+        if cut >= shares.NEAR_THE_BOUND * bound:
             self._last_gain = self.effort
 
     def _ask(self, question: Question) -> None:

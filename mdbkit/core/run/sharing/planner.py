@@ -1,0 +1,42 @@
+"""Decides when a run takes samples, and what for: forecasts now and then, and one new plan."""
+
+from __future__ import annotations
+
+from mdbkit.core.run.context import Context
+from mdbkit.core.run.execution.dispatch import Dispatcher
+from mdbkit.core.run.sharing import shares
+from mdbkit.core.run.sharing.exact_search import ExactSearch
+from mdbkit.core.run.sharing.forecast import Forecast
+from mdbkit.core.run.sharing.replan import replan
+from mdbkit.core.run.sharing.sampler import Sampler, Study
+
+
+class Planner:
+    def __init__(self, context: Context, search: ExactSearch, dispatcher: Dispatcher) -> None:
+        self._context, self._search, self._dispatcher = context, search, dispatcher
+        self.forecast = Forecast(context, search)
+        self._due = shares.FIRST_FORECAST * context.limits.slice_scale
+
+    def next_study(self, sampler: Sampler) -> Study[None] | None:
+        """A forecast is due as the run grows, and sooner if the search has passed the last one."""
+        effort, forecast = self._dispatcher.effort, self.forecast
+        is_passed = forecast.is_whole and forecast.remaining() is None
+        if effort < (self._due / 2 if is_passed else self._due):
+            return None
+        self._due = shares.FORECAST_GROWTH * effort
+        return self._study(sampler, effort, self._dispatcher.executor.cores())
+
+    def _study(self, sampler: Sampler, effort: int, cores: int) -> Study[None]:
+        forecast, proof, limits = self.forecast, self._search.proof, self._context.limits
+        yield from forecast.update(sampler, shares.forecast_budget(effort, cores))
+        left = max(forecast.total, forecast.expected()) - self._search.effort
+        if left >= shares.HOPELESS:
+            proof.is_final = True
+        elif forecast.is_whole and not proof.is_final:
+            sampler.budget, quota = shares.planning_budget(
+                left / limits.slice_scale, cores, limits.time_limit
+            )
+            efforts = yield from replan(self._context, proof, sampler, quota, cores)
+            yield from forecast.restart(sampler, efforts, shares.LEAST_FORECAST)
+            proof.is_final = True
+        forecast.caution *= 1 if forecast.is_whole else 2
