@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
-from contextlib import ExitStack
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from functools import partial
 from importlib.metadata import entry_points
 from os import PathLike
@@ -11,8 +11,8 @@ from typing import Any, TypeVar
 
 from mdbkit.core.config.run_config import Config
 from mdbkit.core.errors import ConfigError
-from mdbkit.core.framework.pipeline import compose, resolve
-from mdbkit.core.framework.registry import Registry, installed
+from mdbkit.core.framework.pipeline import Pipeline, compose, resolve
+from mdbkit.core.framework.registry import installed
 from mdbkit.core.framework.solvers import whole_solver
 from mdbkit.core.frontier.driver import FrontierDriver, as_frontier
 from mdbkit.core.graph import Graph
@@ -83,12 +83,9 @@ def solve(
         warm_start=None if isinstance(warm_start, Result) else warm_start,
         **settings,
     )
-    config.problem.limits()
-    checked = _verifier(config, progress)
-    extras = plugin_list(plugins)
-    registry = installed().extended(extras)
-    if solver := whole_solver(config.preset, registry):
-        if registry.extras or config.run.profile:
+    setup = _Setup(config, plugins, progress, client)
+    if solver := whole_solver(config.preset, setup.registry):
+        if setup.registry.extras or config.run.profile:
             profile = ", so it has no profile" if config.run.profile else ""
             raise ConfigError(
                 f"The preset '{config.preset}' runs no plugin{profile}. Use another preset."
@@ -98,17 +95,15 @@ def solve(
                 f"The preset '{config.preset}' does not support warm_start or a cluster. "
                 "Use another preset."
             )
-        trimmed = Trimmed(load_graph(graph, config, extras), config)
-        return checked(trimmed.restored(solver(trimmed.graph, config)))
+        return setup.finish(solver(setup.read(graph), config))
 
     if graph is None or isinstance(graph, str | PathLike):
-        resolve(compose(config, registry), None, registry)  # Report a typo before a long read.
+        setup.pipeline(None)  # Report a typo before a long read.
     earlier = _earlier_blocks(warm_start if isinstance(warm_start, Result) else config)
-    trimmed = Trimmed(load_graph(graph, config, extras), config)
-    problem = config.problem.resolve(trimmed.graph)
-    warm = [] if earlier is None else usable_blocks(trimmed.graph, problem, earlier)
-    result = _run(trimmed, problem, config, registry, warm, client, progress)
-    return checked(trimmed.restored(result))
+    graph = setup.read(graph)
+    problem = config.problem.resolve(graph)
+    warm = [] if earlier is None else usable_blocks(graph, problem, earlier)
+    return setup.finish(_run(setup, graph, problem, warm))
 
 
 def solve_top(graph: Any = None, n: int | None = None, **settings: Any) -> Result:
@@ -142,31 +137,20 @@ def frontier(
     flat = {**dict(config), **dict(config.problem), **dict(config.limits), **dict(config.run)}
     if unfit := [key for key in _NOT_FOR_FRONTIER if flat[key]]:
         raise ConfigError(f"A frontier does not support {' or '.join(unfit)}.")
-    config.problem.limits()
-    checked = _verifier(config, progress)
-    extras = plugin_list(plugins)
-    registry = installed().extended(extras)
-    if whole_solver(config.preset, registry):
+    setup = _Setup(config, plugins, progress, client)
+    if whole_solver(config.preset, setup.registry):
         raise ConfigError(f"The preset '{config.preset}' cannot give a frontier. Use another.")
-    resolve(compose(config, registry), None, registry)  # Report a typo before a long read.
-    trimmed = Trimmed(load_graph(graph, config, extras), config)
-    graph = trimmed.graph
+    setup.pipeline(None)  # Report a typo before a long read.
+    graph = setup.read(graph)
     problem = config.problem.resolve(graph)
-    pipeline = resolve(compose(config, registry), problem, registry)
-    context = Context(graph, problem, pipeline, config.limits, trimmed.ids, config.run.profile)
-    with ExitStack() as stack:
-        executor: Executor = ThreadExecutor(context)
-        if remote := client if client is not None else config.run.scheduler:
-            from mdbkit.cluster import open_cluster
-
-            cluster = stack.enter_context(
-                open_cluster(remote, graph, problem, pipeline, trimmed.ids)
-            )
-            executor = cluster(context, [])
-        monitor = Monitor(FrontierDriver(context, executor), progress)
+    pipeline = setup.pipeline(problem)
+    config = config.model_copy(update={"pipeline": pipeline.config})
+    with setup.executors(problem, pipeline) as executor_for:
+        context = setup.context(graph, problem, pipeline, config)
+        monitor = Monitor(FrontierDriver(context, executor_for(context, [])), progress)
         last = monitor.run()
-        written = config.model_copy(update={"pipeline": pipeline.config})
-    return checked(trimmed.restored(as_frontier(monitor.result(last, written), last)))
+        result = as_frontier(monitor.result(last, config), last)
+    return setup.finish(result)
 
 
 def written_out(config: Config, plugins: Iterable[Any] = ()) -> Config:
@@ -177,6 +161,54 @@ def written_out(config: Config, plugins: Iterable[Any] = ()) -> Config:
     pipeline = compose(config, registry)
     resolve(pipeline, None, registry)
     return config.model_copy(update={"pipeline": pipeline})
+
+
+class _Setup:
+    """The steps that `solve` and `frontier` share, from the plugins to the checked result."""
+
+    def __init__(
+        self, config: Config, plugins: Iterable[Any], progress: Callable[[Progress], object] | None,
+        client: Any,
+    ) -> None:  # fmt: skip
+        config.problem.limits()
+        self.config, self.progress = config, progress
+        self.remote = client if client is not None else config.run.scheduler
+        self._verified = _verifier(config, progress)
+        self._extras = plugin_list(plugins)
+        self.registry = installed().extended(self._extras)
+
+    def read(self, graph: Any) -> Graph:
+        """The graph to search, which may lack the user's isolated vertices."""
+        self._trimmed = Trimmed(load_graph(graph, self.config, self._extras), self.config)
+        return self._trimmed.graph
+
+    def pipeline(self, problem: Problem | None) -> Pipeline:
+        return resolve(compose(self.config, self.registry), problem, self.registry)
+
+    def context(
+        self, graph: Graph, problem: Problem, pipeline: Pipeline, config: Config
+    ) -> Context:
+        return Context(
+            graph, problem, pipeline, config.limits, self._trimmed.ids, config.run.profile
+        )
+
+    @contextmanager
+    def executors(
+        self, problem: Problem, pipeline: Pipeline
+    ) -> Iterator[Callable[[Context, list[Sides]], Executor]]:
+        """Gives what makes an executor, from a context and the disjoint blocks before it."""
+        if self.remote is None:
+            yield lambda context, _removed: ThreadExecutor(context)
+        else:
+            from mdbkit.cluster import open_cluster
+
+            graph, ids = self._trimmed.graph, self._trimmed.ids
+            with open_cluster(self.remote, graph, problem, pipeline, ids) as executor_for:
+                yield executor_for
+
+    def finish(self, result: R) -> R:
+        """The result in terms of the user's graph, and verified if that was asked for."""
+        return self._verified(self._trimmed.restored(result))
 
 
 def _verifier(config: Config, progress: Callable[[Progress], object] | None) -> Callable[[R], R]:
@@ -190,46 +222,35 @@ def _verifier(config: Config, progress: Callable[[Progress], object] | None) -> 
     )
 
 
-def _run(
-    trimmed: Trimmed,
-    problem: Problem,
-    config: Config,
-    registry: Registry,
-    warm: list[Sides],
-    client: Any,
-    progress: Callable[[Progress], object] | None,
-) -> Result:
-    graph, ids = trimmed.graph, trimmed.ids
-    remote = client if client is not None else config.run.scheduler
-    journal = cluster = None
-    if remote is None and config.run.checkpoint is None:
-        pipeline = resolve(compose(config, registry), problem, registry)
+def _run(setup: _Setup, graph: Graph, problem: Problem, warm: list[Sides]) -> Result:
+    config, journal = setup.config, None
+    if setup.remote is None and config.run.checkpoint is None:
+        pipeline = setup.pipeline(problem)
     else:
         from mdbkit.io.saved.checkpoint import Checkpoint
 
-        journal = Checkpoint(graph, problem, config, registry)
+        journal = Checkpoint(graph, problem, config, setup.registry)
         pipeline = journal.pipeline
+        if journal.finished:
+            setup.remote = None  # Nothing is left to search, so no cluster is needed.
     config = config.model_copy(update={"pipeline": pipeline.config})
 
     def solve_one(graph: Graph, config: Config, removed: list[Sides]) -> Result:
-        context = Context(graph, problem, pipeline, config.limits, ids, config.run.profile)
-        executor = cluster(context, removed) if cluster else ThreadExecutor(context)
-        driver = Driver(context, executor, resumable=journal is not None)
-        monitor = Monitor(driver, progress, journal, warm)
+        context = setup.context(graph, problem, pipeline, config)
+        driver = Driver(context, executor_for(context, removed), resumable=journal is not None)
+        monitor = Monitor(driver, setup.progress, journal, warm)
         return monitor.result(monitor.run(), config)
 
     result = None
-    with ExitStack() as stack:
-        if journal:
-            if remote is not None and not journal.finished:
-                from mdbkit.cluster import open_cluster
-
-                cluster = stack.enter_context(open_cluster(remote, graph, problem, pipeline, ids))
-            stack.callback(lambda: journal.close(result and result.stop_reason))
-        if config.problem.disjoint:
-            result = solve_disjoint(graph, config, solve_one)
-        else:
-            result = solve_one(graph, config, [])
+    with setup.executors(problem, pipeline) as executor_for:
+        try:
+            if config.problem.disjoint:
+                result = solve_disjoint(graph, config, solve_one)
+            else:
+                result = solve_one(graph, config, [])
+        finally:
+            if journal:
+                journal.close(result.stop_reason if result else None)
     return result
 
 
