@@ -212,7 +212,7 @@ def test_a_long_run_estimates_its_end():
     assert "the proof needs" in str(result)
 
 
-def test_a_plan_that_leaves_shapes_out_is_not_taken():
+def test_a_plan_that_leaves_shapes_out_is_not_taken_and_is_reported(caplog):
     @sdk.schedule("forgetful")
     def forgetful(stage):
         is_second = stage.estimate(sdk.Round()) is not None
@@ -223,6 +223,22 @@ def test_a_plan_that_leaves_shapes_out_is_not_taken():
     result = solve(26, pipeline=pipeline, plugins=forgetful, slice_scale=1e-3, threads=1)
     assert asked == [False, False, True]
     assert (result.status, result.edges) == ("optimal", optimum(26))
+    (record,) = [record for record in caplog.records if hasattr(record, "left_out")]
+    assert (record.name, record.levelname, record.schedule) == ("mdbkit", "WARNING", "forgetful")
+    assert max(record.left_out.min_size) > 3
+    assert "Schedule 'forgetful'" in record.getMessage()
+
+
+@pytest.mark.parametrize("schedule", ["sampled", "shells", "progressive"])
+def test_no_built_in_schedule_leaves_shapes_out(schedule, caplog):
+    pipeline, replans = {**COLD, "improvers": [], "provers": [], "schedule": schedule}, 0
+    for case in cases(24, required=True, maximums=True, low_minimums=True):
+        result = mdbkit.solve(
+            case.graph, pipeline=pipeline, threads=1, slice_scale=1e-6, **case.kwargs
+        )
+        replans += result.stats["plugins"][schedule]["calls"] > 1
+    assert replans > 3
+    assert caplog.messages == []
 
 
 def test_a_stop_while_the_schedule_takes_samples_is_no_fault():

@@ -120,8 +120,11 @@ class Proof:
     def cells(self) -> Cells:
         return tuple(cell for part in self.parts for cell in part.cells)
 
-    def replan(self, rounds: list[Round]) -> None:
-        """Search what is open in other rounds. A plan that leaves some shape out is not taken."""
+    def replan(self, rounds: list[Round]) -> Ceiling | None:
+        """Search what is open in other rounds, unless they leave out shapes that still matter.
+
+        In that case the plan stays as it was, and such shapes are returned.
+        """
         old, unplanned, parts = {part.round: part for part in self.parts}, self.cells(), []
         for round_ in dict.fromkeys(rounds):
             cells = ceilings.within(unplanned, round_)
@@ -131,8 +134,11 @@ class Proof:
                 parts.append(old[round_])
             elif cells:
                 parts.append(Part(round_, cells))
-        if all(self._by_degrees(cell) <= self._context.threshold for cell in unplanned):
-            self._keep(parts)
+        for cell in unplanned:
+            if self._by_degrees(cell) > self._context.threshold:
+                return cell
+        self._keep(parts)
+        return None
 
     def _keep(self, parts: list[Part]) -> None:
         for part in self.parts:

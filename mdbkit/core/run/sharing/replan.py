@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+import logging
 from functools import cache
 
-from mdbkit.core.framework.windows import Round
+from mdbkit.core.framework.windows import Ceiling, Round
 from mdbkit.core.run import prepare
 from mdbkit.core.run.context import Context
 from mdbkit.core.run.execution.jobs import SampleJob
 from mdbkit.core.run.record import ceilings
 from mdbkit.core.run.record.proof import Proof
 from mdbkit.core.run.sharing.sampler import Sampler, Study
+
+log = logging.getLogger("mdbkit")
 
 
 def replan(
@@ -43,5 +46,20 @@ def replan(
         wanted.clear()
         tried.update(windows)
         yield from sampler.sample([SampleJob(x, goal, quota) for x in windows])
-    proof.replan(rounds)
+    if left_out := proof.replan(rounds):
+        _warn(context, left_out)
     return [None if part.search else estimate(part.round) for part in proof.parts]
+
+
+def _warn(context: Context, shapes: Ceiling) -> None:
+    """The record carries `schedule` and `left_out`, so that a handler need not read the text."""
+    (use,) = context.pipeline.of("schedule")
+    left, right = map("{:,} to {:,}".format, shapes.min_size, shapes.max_size)
+    log.warning(
+        "Schedule '%s' was asked again with estimates, and gave no round for blocks of %s left "
+        "and %s right vertices, which could still beat the best. The run keeps its earlier rounds.",
+        use.plugin.name,
+        left,
+        right,
+        extra={"schedule": use.plugin.name, "left_out": shapes},
+    )
