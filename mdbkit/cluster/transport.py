@@ -21,6 +21,7 @@ from mdbkit.cluster.worker_side import Order, Reply
 from mdbkit.cluster.workers import Workers
 
 _REFRESH, _EAGER_REFRESH = 0.25, 0.05
+"""Seconds between two looks at the workers: while jobs are out, and while none is."""
 _GATHERING = 0.001
 """Seconds for which a job waits for others, since Dask takes many at once far more cheaply."""
 _SILENCE = 60.0
@@ -126,7 +127,7 @@ class Transport:
             slow = {holders[key] for key in submission.copies if key in holders}
             if set(self.workers.ready()) - slow:
                 for address in slow:
-                    self.workers.doubt(address)
+                    self.workers.recheck(address)
                 self._send(submission)
 
     def _send(self, submission: Submission) -> None:
@@ -137,17 +138,13 @@ class Transport:
     def _submit(self) -> None:
         submissions, self._unsent = list(self._unsent), {}
         self._submissions.update(submissions)
-        workers, keys = (
-            self.workers.ready(),
-            [f"mdbkit_search-{uuid.uuid4().hex}" for _ in submissions],
-        )
+        workers = self.workers.ready()
+        keys = [f"mdbkit_search-{uuid.uuid4().hex}" for _ in submissions]
         futures = []
         if submissions and workers:
             with suppress(Exception):
-                runs, messages = (
-                    [self._run] * len(keys),
-                    [pickle.dumps(x.order) for x in submissions],
-                )
+                runs = [self._run] * len(keys)
+                messages = [pickle.dumps(x.order) for x in submissions]
                 futures = self._client.map(TASKS.work, runs, messages, key=keys, workers=workers)
         for submission, future in zip(submissions, futures, strict=False):
             submission.sent = time.monotonic()
@@ -169,7 +166,7 @@ class Transport:
         elif reply and reply.refusal:
             self.workers.refuse(reply.worker, reply.refusal)
         elif reply and not reply.error:
-            self.workers.doubt(reply.worker)
+            self.workers.recheck(reply.worker)
         if (reply and (reply.outcome or reply.error)) or not submission.copies:
             self._settle(submission, reply)
 

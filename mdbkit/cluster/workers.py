@@ -20,9 +20,11 @@ log = logging.getLogger("mdbkit")
 _MOST_FAILURES, _MOST_IF_SMALL = 5, 2
 """Workers in a row that may die while they load the run."""
 _BASE_BYTES, _GRAPH_COPIES = 350e6, 6
+"""A worker needs about so many bytes, and so many times the size of the graph."""
 _USABLE = 0.8
 """Dask pauses a worker that fills this share of its memory."""
 _STALL = 5.0
+"""Seconds without a reply after which the workers are checked for being paused."""
 
 
 @dataclass(eq=False)
@@ -75,13 +77,13 @@ class Workers:
             for address in new & facts.keys():
                 name, memory = str(facts[address]["name"]), facts[address]["memory_limit"] or 0
                 self._workers[address] = _Worker(address, name, present[address], memory)
-                self.doubt(address)
+                self.recheck(address)
         if not present and not self._was_empty:
             log.warning("The cluster has no workers. The search waits for one.")
         self._was_empty = not present
 
     async def look_for_a_stall(self, is_moving: bool) -> None:
-        """Workers that are all paused for memory will never answer, so that is said."""
+        """Report it if every worker is paused for memory, since they will never answer."""
         now = time.monotonic()
         self._stalled_since = None if is_moving else self._stalled_since or now
         if self._stalled_since is None or now - self._stalled_since < _STALL:
@@ -97,7 +99,7 @@ class Workers:
             self._has_warned = True
             log.warning("Every worker is paused, so the search waits. %s", self._advice(largest))
 
-    def doubt(self, address: str) -> None:
+    def recheck(self, address: str) -> None:
         """Give a worker no job until it has answered."""
         worker = self._workers.get(address)
         if worker and not worker.refusal and (worker.asking is None or worker.asking.done()):

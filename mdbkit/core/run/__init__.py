@@ -1,1 +1,1 @@
-"""One run from start to end: heuristics, rounds, units of work, and the record of them."""
+"""A run of the search. The files here are what its four folders share."""

@@ -59,7 +59,7 @@ class BlockPool:
         return edges != INVALID
 
     def raise_threshold(self, edges: int) -> None:
-        """Another pool holds enough blocks of so many edges."""
+        """Refuse blocks of up to so many edges, since another pool holds enough of them."""
         with self._lock:
             self._raise(edges)
 
