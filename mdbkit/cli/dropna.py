@@ -189,7 +189,7 @@ def _report(
 
 def _census(table: TableFile) -> str:
     """Shows what was taken for missing, so that a wrong guess is seen."""
-    from mdbkit.io.tables.weights import UNREADABLE
+    from mdbkit.io.source.workbook import UNREADABLE
 
     names = {"": "empty", UNREADABLE: "with an error"}
     kinds = [

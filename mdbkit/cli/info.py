@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from mdbkit.cli.input_options import add_input_options
 from mdbkit.cli.options import add_plugin_option, config_from
+from mdbkit.core.errors import InputError
 from mdbkit.core.text import visible
 
 if TYPE_CHECKING:
@@ -20,6 +21,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", nargs="?", metavar="FILE", help="the graph; - is standard input")
     parser.add_argument("--config", metavar="RUN.toml", help="settings; flags win over them")
     parser.add_argument("--json", action="store_true", help="print JSON")
+    parser.add_argument(
+        "--why", action="store_true", help="list the readings of a table, with the signs for each"
+    )
     add_plugin_option(parser)
     add_input_options(parser)
 
@@ -27,9 +31,26 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     from mdbkit.io import read_graph
 
-    facts = _facts(read_graph(**config_from(args).input.model_dump(), plugins=args.plugin))
-    print(json.dumps(facts) if args.json else _text(facts))
+    try:
+        graph = read_graph(**config_from(args).input.model_dump(), plugins=args.plugin)
+    except InputError as error:
+        if args.why and (why := getattr(error, "why", None)):
+            print(json.dumps({"why": why}) if args.json else _reasons(why))
+        raise
+    facts, why = _facts(graph), graph.source["why"]
+    if args.json:
+        print(json.dumps(facts | ({"why": why} if args.why else {})))
+    else:
+        print(_text(facts) + f"\n\n{_reasons(why)}" * args.why)
     return 0
+
+
+def _reasons(why: dict[str, dict[str, list[tuple[int, str]]]]) -> str:
+    lines = []
+    for reading, findings in (x for answers in why.values() for x in answers.items()):
+        lines.append(f"{sum(weight for weight, _ in findings):+3} {reading}")
+        lines += [f"    {weight:+3} {reason}" for weight, reason in findings]
+    return "\n".join(lines) or "The format leaves no choice of readings."
 
 
 def _facts(graph: Graph) -> dict[str, Any]:

@@ -20,6 +20,7 @@ _FLAGS: dict[str, dict[str, Any]] = {
         "const": True,
         "help": "read a matrix in which any text marks an edge",
     },
+    "split": {"metavar": "TEXT", "help": "split each right label at this text, such as '|'"},
     "ignore_columns": {
         "action": "append",
         "metavar": "COLUMN",

@@ -16,6 +16,8 @@ class InputError(MdbkitError, ValueError):
     """A graph, result or checkpoint that cannot be read, or a path that cannot be written."""
 
     exit_code = 2
+    why: dict[str, dict[str, list[tuple[int, str]]]]
+    """Set by a reader: the readings that it weighed, each with the signs for and against it."""
 
 
 class ConfigError(MdbkitError, ValueError):

@@ -112,6 +112,8 @@ class ArrowFrame(Frame):
         import pyarrow.compute as pc
 
         column = self._whole(place)
+        if pa.types.is_null(column.type):
+            return np.full(len(column), -1, np.int32), []
         if pa.types.is_floating(column.type):
             column = pc.if_else(pc.is_nan(column), None, column)
         try:
@@ -176,15 +178,42 @@ class ArrowFrame(Frame):
         return _plain(column)
 
 
+class PolarsFrame(ArrowFrame):
+    """Arrow has no type for objects or 128-bit integers, so those columns stay Python's values."""
+
+    def __init__(self, frame: Any) -> None:
+        is_apart = [x.dtype.is_object() or "Int128" in str(x.dtype) for x in frame]
+        self._apart = {i: x.to_list() for i, x in enumerate(frame) if is_apart[i]}
+        blanks = (x.is_null() for i, x in enumerate(frame) if is_apart[i])
+        super().__init__(frame.with_columns(blanks).to_arrow())
+
+    def head(self, place: int, count: int) -> list[Any]:
+        return self._apart[place][:count] if place in self._apart else super().head(place, count)
+
+    def numbered(self, place: int) -> Numbered:
+        if place not in self._apart:
+            return super().numbered(place)
+        seen: dict[Any, int] = {}
+        try:
+            ids = [-1 if x is None else seen.setdefault(x, len(seen)) for x in self._apart[place]]
+        except TypeError:
+            raise self.no_labels(place) from None
+        return np.array(ids, np.int32), list(seen)
+
+    def numbers(self, place: int) -> NDArray[np.float64] | None:
+        return None if place in self._apart else super().numbers(place)
+
+
 def frame_of(data: Any) -> Frame | None:
     """None for an object that is no data frame."""
     if is_instance(data, "pandas", "DataFrame"):
         return PandasFrame(data)
     if is_instance(data, "pandas", "Series"):
-        return PandasFrame(data.to_frame(data.name or "value")) if data.index.nlevels > 1 else None
+        holds_pairs = len(data) > 0 and isinstance(data.iloc[0], tuple | list)
+        is_table = data.index.nlevels > 1 and not holds_pairs
+        return PandasFrame(data.to_frame(data.name or "value")) if is_table else None
     if is_instance(data, "polars", "DataFrame", "LazyFrame"):
-        data = data.lazy().collect()
-        return ArrowFrame(data.select(x for x in data if not x.dtype.is_object()).to_arrow())
+        return PolarsFrame(data.lazy().collect())
     if hasattr(type(data), "__arrow_c_stream__"):
         import pyarrow as pa
 

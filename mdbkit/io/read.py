@@ -13,6 +13,7 @@ from mdbkit.core.config.input_config import InputConfig
 from mdbkit.core.errors import ConfigError, MdbkitError, PluginError, PluginLoadError
 from mdbkit.core.framework.registry import Registry, installed
 from mdbkit.core.graph import Graph
+from mdbkit.io.edges.alike import settle_alike
 from mdbkit.io.readers.plugin import COMMON_OPTIONS, Reader
 from mdbkit.io.source.source import Source, open_source
 
@@ -39,7 +40,7 @@ def read_graph(
     reader = None if format is None else registry.get("reader", format)
     with open_source(settings) as source:
         reader = reader or _detect(source, registry)
-        graph = _run(reader, source)
+        graph = settle_alike(source, _run(reader, source))
     given = settings.model_dump(exclude_none=True)
     if str(settings.path) != "-":
         given["path"] = os.path.abspath(os.path.expanduser(settings.path))

@@ -13,7 +13,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mdbkit.core.text import visible
-from mdbkit.io.tables.weights import FLAGGED, NUMBER, UNREADABLE, is_figure, is_gap
+from mdbkit.io.source.workbook import UNREADABLE
+from mdbkit.io.tables.weights import FLAGGED, NUMBER, is_figure, is_gap
 
 USUAL_SPELLINGS = ("NA", "N/A", "n/a", "#N/A", "<NA>", "NaN", "nan", "NULL", "null")
 """In a file without types, these are missing even in a column of text."""

@@ -13,7 +13,7 @@ from scipy import sparse
 from mdbkit import Graph, InputError, read_graph, solve
 from mdbkit.core import graph as graph_module
 from mdbkit.core.graph import HollowGraph
-from mdbkit.io.tables.labels import NumberLabels
+from mdbkit.io.edges.labels import NumberLabels
 from mdbkit.verify import verify_result
 
 VALUES = [[2, 0, 1], [0, np.nan, 5]]

@@ -11,7 +11,7 @@ from mdbkit.io import as_graph
 
 PARSER = argparse.ArgumentParser(exit_on_error=False)
 add_input_options(PARSER)
-SWITCH = r"--(?:no-)?(?:header|two-colour|keep-totals)"
+SWITCH = r"--(?:no-)?(?:header|two-colour|keep-totals|any-text|merge-alike)"
 FLAG = rf"(?:{SWITCH}|--[a-z-]+[ =](?:'[^']*'|[^\s,;]*[^\s,;.]))"
 KEYWORD = r"(?<![\w-])[a-z_]+=(?:\[[^\]]*\]|'[^']*'|[\w.-]*\w)"
 

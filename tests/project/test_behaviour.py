@@ -14,7 +14,7 @@ from tests.project.behaviour.commands import ANY
 
 RECORDED = record.load()
 LISTED = tomllib.loads(record.PATH.with_name("corrections.toml").read_text("utf-8"))
-CORRECTIONS, TO_COME = LISTED["correction"], LISTED.get("to_come", [])
+CORRECTIONS = LISTED["correction"]
 
 
 def cut_to(recorded, found):
@@ -24,10 +24,7 @@ def cut_to(recorded, found):
     return ANY if recorded == ANY else found
 
 
-@pytest.mark.parametrize(
-    "name",
-    [pytest.param(x, marks=pytest.mark.xfail(x in TO_COME, reason="to come")) for x in CASES],
-)
+@pytest.mark.parametrize("name", CASES)
 def test_a_case_gives_what_it_gave(name):
     corrections = [x for x in CORRECTIONS if name in x["cases"]]
     corrected = {release: x["reason"] for x in corrections for release in x["releases"]}
@@ -54,4 +51,3 @@ def test_every_case_is_recorded_for_every_release():
 def test_every_correction_names_cases_and_a_reason():
     for correction in CORRECTIONS:
         assert correction["reason"] and set(correction["cases"]) <= set(CASES), correction
-    assert set(TO_COME) <= set(CASES)

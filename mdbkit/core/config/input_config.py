@@ -40,6 +40,9 @@ class InputConfig(Settings):
     any_text: bool | None = Field(
         None, description="Read a matrix in which any text marks an edge."
     )
+    split: str | None = Field(
+        None, min_length=1, description="Split each right label of a pair at this text, or 'none'."
+    )
     ignore_columns: Positions = Field(None, description="Columns to leave out: names or numbers.")
     ignore_rows: Labels = Field(None, description="Leave out the rows that have these labels.")
     blank_labels: Literal["skip", "fill"] | None = Field(

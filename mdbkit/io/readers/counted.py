@@ -10,13 +10,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mdbkit.core.graph import SIDE_NAMES, Graph
+from mdbkit.io.edges.edge_builder import NumberedEdges
+from mdbkit.io.edges.labels import NumberLabels
 from mdbkit.io.readers.plugin import Reader
 from mdbkit.io.source import limits
 from mdbkit.io.source.source import Source
 from mdbkit.io.tables.cells import Dialect, all_rows
 from mdbkit.io.tables.delimiters import find_delimiter
-from mdbkit.io.tables.edge_builder import NumberedEdges
-from mdbkit.io.tables.labels import NumberLabels
 from mdbkit.io.tables.outline import Width
 from mdbkit.io.tables.row_layout import Layout
 from mdbkit.io.tables.scan import scan

@@ -7,9 +7,9 @@ from array import array
 import numpy as np
 
 from mdbkit.core.graph import Graph
+from mdbkit.io.edges.labels import NumberLabels
 from mdbkit.io.readers.plugin import Reader
 from mdbkit.io.source.source import Source
-from mdbkit.io.tables.labels import NumberLabels
 from mdbkit.io.tables.scan import vertex_number
 from mdbkit.io.tables.weights import whole_numbers
 

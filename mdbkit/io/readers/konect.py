@@ -9,13 +9,13 @@ import numpy as np
 
 from mdbkit.core.graph import Graph
 from mdbkit.core.text import counted
+from mdbkit.io.edges.edge_builder import LabelledEdges
 from mdbkit.io.readers.plugin import Reader
+from mdbkit.io.source.positions import position_of
 from mdbkit.io.source.source import Source
 from mdbkit.io.tables.cells import Dialect, all_rows
-from mdbkit.io.tables.edge_builder import LabelledEdges
 from mdbkit.io.tables.outline import Width
 from mdbkit.io.tables.row_layout import Layout
-from mdbkit.io.tables.sample import position_of
 from mdbkit.io.tables.scan import scan
 from mdbkit.io.tables.weights import Threshold, rough_value, whole_numbers
 

@@ -12,18 +12,22 @@ from typing import Any
 import numpy as np
 
 from mdbkit.core.graph import Graph
+from mdbkit.io.edges.colouring import settle_sides
 from mdbkit.io.readers.plugin import Reader
 from mdbkit.io.readers.tabular import stored_table
+from mdbkit.io.source.positions import position_of
 from mdbkit.io.source.report import Report
 from mdbkit.io.source.source import PADDING, Source
+from mdbkit.io.source.workbook import as_text, faults_of
+from mdbkit.io.tables import names, signs
 from mdbkit.io.tables.cells import Dialect, all_rows, comment_marks
-from mdbkit.io.tables.colouring import settle_sides
 from mdbkit.io.tables.delimiters import find_delimiter
 from mdbkit.io.tables.frame_table import FrameTable
+from mdbkit.io.tables.header import looks_like_header
+from mdbkit.io.tables.readings import ADJACENCY, BASKETS, EDGE_INDEX, LIST_FORMATS
 from mdbkit.io.tables.row_filter import RowFilter, is_blank, note_left_out
-from mdbkit.io.tables.sample import SAMPLE_ROWS, position_of
+from mdbkit.io.tables.sample import SAMPLE_ROWS
 from mdbkit.io.tables.weights import whole_number, whole_numbers
-from mdbkit.io.tables.workbook import as_text, faults_of
 
 _OPTIONS = ("delimiter", "header", "comment", "sheet", "ignore_columns")
 
@@ -55,7 +59,7 @@ def from_lists(lists: Iterable[tuple[Any, list[Any]]]) -> Graph:
 
 
 def _baskets(report: Report, rows: Rows) -> Graph:
-    report.assumed.update(left_labels="line numbers", summary="one basket a row")
+    report.assumed.update(left_labels="line numbers", summary=LIST_FORMATS[BASKETS])
     kept, first = RowFilter(report), next(rows(), None)
     start = int(_are_lengths(report, rows, 0))
     graph = from_lists((x.label, x.cells[start:]) for x in rows() if not kept.ignores([x.label]))
@@ -67,7 +71,24 @@ def _baskets(report: Report, rows: Rows) -> Graph:
             f"line {first.line} was read as a basket, but may count the baskets below it. Give "
             f"--skip-rows {first.line} if it does, or --skip-rows 0."
         )
+    else:
+        _doubt_first_row(report, rows)
     return graph
+
+
+def _doubt_first_row(report: Report, rows: Rows) -> None:
+    """Warn if it was read as a list, but holds names that no other row has."""
+    first, *below = [*islice(rows(), SAMPLE_ROWS)] or [ListRow(None, "", [])]
+    if not first.line or not below or report.options.header is not None:
+        return
+    labels = {cell for cell in first.cells if cell}
+    is_new = not any(labels.intersection(row.cells) for row in below)
+    is_named = is_new and all(map(names.is_column_name, labels))
+    if is_named or looks_like_header(first.cells, [row.cells for row in below]):
+        report.warn(
+            f"line {first.line} was read as a list, but may be a header. Give --header or "
+            "--no-header."
+        )
 
 
 def _is_count_line(counts: list[int], graph: Graph) -> bool:
@@ -82,7 +103,7 @@ def _is_count_line(counts: list[int], graph: Graph) -> bool:
 
 def _adjacency(report: Report, rows: Rows) -> Graph:
     has_colons = all(": " in f"{row.cells[0]} " for row in islice(rows(), SAMPLE_ROWS))
-    report.assumed.update(colon_after_label=has_colons, summary="a vertex and its neighbours a row")
+    report.assumed.update(colon_after_label=has_colons, summary=LIST_FORMATS[ADJACENCY])
     kept, start = RowFilter(report), int(not has_colons and _are_lengths(report, rows, 1))
 
     def lists() -> Iterator[tuple[Any, list[Any]]]:
@@ -100,6 +121,7 @@ def _adjacency(report: Report, rows: Rows) -> Graph:
 
     graph = from_lists(lists())
     note_left_out(report, kept.left_out() + ["the length of each list"] * start)
+    _doubt_first_row(report, rows)
     return settle_sides(report, graph)
 
 
@@ -107,21 +129,33 @@ def _edge_index(report: Report, rows: Rows) -> Graph:
     found = [row.cells for row in islice(rows(), 3)]
     if len(found) != 2 or len(found[0]) != len(found[1]) or any(map(is_blank, found[0] + found[1])):
         raise report.error("an edge index is two full rows of one length: left ends, right ends.")
-    report.assumed["summary"] = "a row of left ends over a row of right ends"
+    report.assumed["summary"] = LIST_FORMATS[EDGE_INDEX]
     return settle_sides(report, Graph.from_edges(zip(*found, strict=True)))
 
 
 def _are_lengths(report: Report, rows: Rows, place: int) -> bool:
     """Whether, in every row, the cell at this place counts those after it."""
-    count = 0
-    for count, row in enumerate(() if report.options.keep_totals else rows(), 1):  # noqa: B007
-        cells = [x for x in row.cells[place:] if not is_blank(x)]
-        if not cells or whole_number(str(cells[0])) != len(cells) - 1:
+    first_rows: list[list[str]] = []
+    for row in () if report.options.keep_totals else rows():
+        cells = [str(x) for x in row.cells[place:] if not is_blank(x)]
+        if not cells or whole_number(cells[0]) != len(cells) - 1:
             return False
-    return count > 1
+        first_rows += [cells] * (len(first_rows) < SAMPLE_ROWS)
+    if len(first_rows) < 2:
+        return False
+    findings = signs.weigh(signs.LENGTHS, first_rows)
+    report.weighed("lengths", [("the first number of each list is its length", findings)])
+    score = signs.score(findings)
+    if score < signs.CLEAR:
+        report.warn(
+            f"the first number of each list was read as {'its length' if score > 0 else 'an item'}"
+            f", but may be either. Give {report.flags(keep_totals=True)} if it is an item, or "
+            f"{report.flags(ignore_columns=[place + 1])} if it is the length."
+        )
+    return score > 0
 
 
-BUILDERS = {"baskets": _baskets, "adjacency": _adjacency, "edge-index": _edge_index}
+BUILDERS = {BASKETS: _baskets, ADJACENCY: _adjacency, EDGE_INDEX: _edge_index}
 
 
 def frame_rows(table: FrameTable) -> Rows:
@@ -135,10 +169,10 @@ def _text_rows(source: Source) -> Iterator[ListRow]:
     dialect = Dialect(delimiter, comment_marks(source), lambda cells: not is_networkx)
     rows = all_rows(source, dialect, start)
     has_header = source.assumed["header"] = bool(source.options.header)
-    names = next(rows, (0, []))[1] if has_header else []
+    header = next(rows, (0, []))[1] if has_header else []
     wanted = [x for x in source.options.ignore_columns or () if x]
-    ignored = {position_of(source, x, names, 2**31, "column") for x in wanted}
-    ignored |= {0} if names[:1] == [""] and source.options.format == "baskets" else set()
+    ignored = {position_of(source, x, header, 2**31, "column") for x in wanted}
+    ignored |= {0} if header[:1] == [""] and source.options.format == "baskets" else set()
     for line, cells in rows:
         kept = [x for i, x in enumerate(cells) if i not in ignored] if ignored else cells
         yield ListRow(line, str(line), kept or [""])

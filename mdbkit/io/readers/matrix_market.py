@@ -7,10 +7,10 @@ from collections.abc import Iterator
 
 from mdbkit.core.graph import Graph
 from mdbkit.core.text import counted
+from mdbkit.io.edges.edge_builder import NumberedEdges
 from mdbkit.io.readers.plugin import Reader
 from mdbkit.io.source.source import Source
 from mdbkit.io.tables.cells import Dialect, all_rows
-from mdbkit.io.tables.edge_builder import NumberedEdges
 from mdbkit.io.tables.outline import Width
 from mdbkit.io.tables.row_layout import Layout
 from mdbkit.io.tables.scan import scan

@@ -11,8 +11,8 @@ import numpy as np
 
 from mdbkit.core.graph import LEFT, RIGHT, Graph
 from mdbkit.core.text import visible
+from mdbkit.io.edges.colouring import settle_sides
 from mdbkit.io.source.report import Report
-from mdbkit.io.tables.colouring import settle_sides
 from mdbkit.io.tables.row_filter import note_threshold
 
 NETWORK_OPTIONS = ("min_weight", "weight_column", "two_colour")

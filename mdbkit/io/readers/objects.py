@@ -11,8 +11,9 @@ from mdbkit.core.config.input_config import MATRIX, PAIRS, InputConfig
 from mdbkit.core.errors import ConfigError, InputError
 from mdbkit.core.frames import Frame, frame_of, is_instance
 from mdbkit.core.graph import Graph
+from mdbkit.io.edges.alike import settle_alike
+from mdbkit.io.edges.colouring import settle_sides
 from mdbkit.io.source.report import ObjectReport, Report
-from mdbkit.io.tables.colouring import settle_sides
 
 
 def from_object(data: Any, options: InputConfig) -> Graph:
@@ -27,9 +28,9 @@ def from_object(data: Any, options: InputConfig) -> Graph:
     elif frame := frame_of(data):
         kind, graph = "frame", _from_frame(frame, report)
     elif is_instance(data, "networkx", "Graph"):
-        from mdbkit.io.readers.networks import from_networkx
+        from mdbkit.io.readers.networks import NETWORK_OPTIONS, from_networkx
 
-        report.refuse_options({"two_colour", "min_weight"}, "a network")
+        report.refuse_options(set(NETWORK_OPTIONS), "a network")
         kind, graph = "networkx", from_networkx(data, report)
     elif isinstance(data, Set) or (  # the edges of a NetworkX graph are a set and a mapping
         isinstance(data, Iterable) and not isinstance(data, bytes | Mapping)
@@ -42,6 +43,7 @@ def from_object(data: Any, options: InputConfig) -> Graph:
             f"Cannot make a graph from a {type(data).__name__}. Give a path, a matrix, an edge "
             "table, a NetworkX graph or a list of pairs."
         )
+    graph = settle_alike(report, graph)
     graph.source = report.facts(kind)
     return graph
 
@@ -92,13 +94,19 @@ def _doubt_array(array: np.ndarray, report: Report) -> None:
     ends = array.T if height == 2 else array[:, :2]
     if (ends < 0).any() or (ends % 1).any() or (~ends.any(axis=1)).sum() > 1:
         return
+    first = ends[:1000]
+    if len(np.unique(first, axis=0)) < len(first):
+        return
     if height == 2:
-        raise report.error(
+        doubt = (
             "it may be a matrix or an edge index, with a row of ends for each side. "
             f"{as_matrix}, or pass `array.T.tolist()`."
         )
-    first = ends[:1000]
-    if len(np.unique(first, axis=0)) == len(first) and (array[:, 2:] != 0).all():
+        steps = np.diff(array[0].astype(np.float64))
+        if (steps >= 0).all() and 0 < np.count_nonzero(steps) < len(steps) > 3:
+            raise report.error(doubt)  # Its first row is sorted, as a list of edges is.
+        report.warn(f"it was read as a matrix, but {doubt}")
+    elif (array[:, 2:] != 0).all():
         report.warn(
             f"it was read as a matrix, but its rows may be edges with weights. {as_matrix}, or "
             "pass `array[:, :2].tolist()`."

@@ -10,9 +10,9 @@ import numpy as np
 
 from mdbkit.core.graph import Graph
 from mdbkit.core.text import counted, visible
+from mdbkit.io.edges.labels import NumberLabels
 from mdbkit.io.readers.plugin import Reader
 from mdbkit.io.source.source import PADDING, Source
-from mdbkit.io.tables.labels import NumberLabels
 from mdbkit.io.tables.scan import vertex_number
 from mdbkit.io.tables.weights import NUMBER, Threshold, whole_numbers
 

@@ -69,7 +69,7 @@ class ParquetFrame(ArrowFrame):
     def _labels(self, place: int, values: Any) -> Sequence[str]:
         import pyarrow as pa
 
-        from mdbkit.io.tables.numbering import packed
+        from mdbkit.io.edges.numbering import packed
 
         try:
             text = values.cast(pa.large_string())

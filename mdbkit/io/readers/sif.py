@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from mdbkit.core.graph import Graph
+from mdbkit.io.edges.colouring import settle_sides
 from mdbkit.io.readers.lists import from_lists
 from mdbkit.io.readers.plugin import Reader
 from mdbkit.io.source.source import Source
 from mdbkit.io.tables.cells import Dialect, all_rows
-from mdbkit.io.tables.colouring import settle_sides
 
 
 def detect(source: Source) -> bool:

@@ -11,17 +11,26 @@ from mdbkit.io.readers import json_lines, parquet
 from mdbkit.io.readers.plugin import Reader
 from mdbkit.io.source.foreign import foreign_text
 from mdbkit.io.source.source import Source
+from mdbkit.io.source.workbook import as_text
 from mdbkit.io.tables.frame_table import FrameTable
-from mdbkit.io.tables.layout import layout_of
+from mdbkit.io.tables.layout import choose, other_ways
 from mdbkit.io.tables.matrix import read_matrix
 from mdbkit.io.tables.pairs import read_pairs
+from mdbkit.io.tables.readings import Grid
 from mdbkit.io.tables.table import Table
 from mdbkit.io.tables.text_table import TextTable
-from mdbkit.io.tables.workbook import as_text
 
 FRAME_OPTIONS = (
     *("left_column", "right_column", "weight_column", "min_weight", "decimal", "present"),
-    *("ignore_columns", "ignore_rows", "blank_labels", "keep_totals", "two_colour"),
+    *(
+        "ignore_columns",
+        "ignore_rows",
+        "blank_labels",
+        "keep_totals",
+        "two_colour",
+        "any_text",
+        "split",
+    ),
 )
 _TEXT_OPTIONS = (*FRAME_OPTIONS, "delimiter", "header", "comment", "sheet")
 _ATTRIBUTES = re.compile(r"(?<=[ \t,;])\{('.*)?\}$")
@@ -29,14 +38,17 @@ _ATTRIBUTES = re.compile(r"(?<=[ \t,;])\{('.*)?\}$")
 
 def read_table(table: Table) -> Graph:
     report = table.sample.report
-    layout = layout_of(table.sample)
-    report.assumed["layout"] = layout
-    if layout == PAIRS:
-        return read_pairs(table)
-    for key in ("right_column", "weight_column"):
-        if getattr(report.options, key):
+    reading = choose(table.sample)
+    report.assumed["layout"] = reading.format
+    for key in ("right_column", "weight_column", "split"):
+        if isinstance(reading, Grid) and getattr(report.options, key):
             raise report.error(f"--{key.replace('_', '-')} does not apply to a matrix.")
-    return read_matrix(table)
+    try:
+        return read_matrix(table, reading) if isinstance(reading, Grid) else read_pairs(table)
+    except InputError as error:
+        if "format" not in str(error):
+            error.args = (f"{error}{other_ways(table.sample)}",)
+        raise
 
 
 def stored_table(source: Source) -> FrameTable | None:
@@ -63,7 +75,7 @@ def _text(source: Source) -> Source:
     lines = [text for _, text in source.head]
     if source.options.format is None and (what := foreign_text("\n".join([*lines[:50], ""]))):
         raise InputError(f"{source.name} is {what}. If it is an edge list, give --format edges.")
-    found = [_ATTRIBUTES.search(text) for text in lines if text[0] != "#"]
+    found = [_ATTRIBUTES.search(x) if x[-1] == "}" else None for x in lines if x[0] != "#"]
     if all(found) and any(match and match[1] for match in found):
         return source.converted(_without_attributes(source), skip_rows=None)
     return as_text(source)
@@ -78,7 +90,8 @@ def _without_attributes(source: Source) -> bytes:
 
     lines: list[str] = []
     for number, text in source.lines():
-        lines += [*[""] * (number - len(lines) - 1), _ATTRIBUTES.sub(weight, text)]
+        plain = _ATTRIBUTES.sub(weight, text) if text[-1] == "}" else text
+        lines += [*[""] * (number - len(lines) - 1), plain]
     return "\n".join(lines).encode()
 
 
@@ -105,7 +118,7 @@ READERS = [
         MATRIX,
         "An incidence matrix, with or without labels; a cell that is not zero is an edge.",
         _read,
-        detect=lambda source: layout_of(_table(source).sample) == MATRIX,
+        detect=lambda source: choose(_table(source).sample).format == MATRIX,
         options=_TEXT_OPTIONS,
         priority=10,
     ),

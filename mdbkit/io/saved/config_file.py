@@ -100,6 +100,8 @@ def _toml(text: str, path: Path) -> dict[str, Any]:
     text = re.sub(r"\r+\n?", "\n", text).removesuffix("\x1a")
     if not text.strip():
         raise ConfigError(f"{path} is empty.")
+    if re.search(r"(?m)^(?:[^.,=#\n]*+\.){100}", text):  # `tomllib` is quadratic in a key's parts
+        raise ConfigError(f"{path} is not a configuration: a key has more than 100 parts.")
     try:
         return tomllib.loads(text)
     except (ValueError, RecursionError) as error:

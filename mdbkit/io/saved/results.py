@@ -153,5 +153,9 @@ def _inert(cell: Any) -> Any:
     """
     if cell is None or isinstance(cell, int | float):
         return cell
-    text = re.sub(r"(?<=[;\t\r\n])(?=[\s\"]*[=+\-@])", "'", str(cell))
+
+    def marked(run: re.Match[str]) -> str:
+        return re.sub(r"(?<=[;\t\r\n])", "'", run[0]) if run[1] else run[0]
+
+    text = re.sub(r'[;\t\r\n][\s"]*+([=+\-@])?', marked, str(cell))
     return f"'{text}" if _FORMULA.match(text) else text

@@ -5,6 +5,7 @@ from __future__ import annotations
 import logging
 import re
 import shlex
+from collections.abc import Iterable
 from typing import Any
 
 from mdbkit.core.config.input_config import InputConfig
@@ -24,11 +25,17 @@ class Report:
 
     def error(self, cause: str, line: int | None = None) -> InputError:
         """The error to raise, with the file's name and the line."""
-        return InputError(f"{self.name}{f', line {line}' if line else ''}: {self._worded(cause)}")
+        error = InputError(f"{self.name}{f', line {line}' if line else ''}: {self._worded(cause)}")
+        error.why = self.assumed.get("why", {})
+        return error
 
     def warn(self, message: str) -> None:
         self.warnings.append(self._worded(message))
         log.warning("%s: %s", self.name, self.warnings[-1])
+
+    def weighed(self, question: str, answers: Iterable[tuple[Any, list[tuple[int, str]]]]) -> None:
+        """Note the signs for and against each answer, which `mdbkit info --why` shows."""
+        self.assumed.setdefault("why", {})[question] = {str(x): signs for x, signs in answers}
 
     def flags(self, **settings: Any) -> str:
         """Keys of `[input]`, as the user would add them."""
@@ -43,7 +50,7 @@ class Report:
 
     def refuse_options(self, obeyed: set[str], what: str) -> None:
         for key, value in self.options:
-            if value is not None and key not in obeyed:
+            if value is not None and key not in {*obeyed, "merge_alike"}:
                 raise self.error(f"{flag_of(key, value)} does not apply to {what}.")
 
     def facts(self, format: str) -> dict[str, Any]:
@@ -53,7 +60,8 @@ class Report:
             summary += f", where the weight is {self.options.min_weight:g} or more"
         if "left_out" in self.assumed:
             summary += f", without {self.assumed['left_out']}"
-        facts = {"assumed": self.assumed, "warnings": self.warnings}
+        why = self.assumed.pop("why", {})
+        facts = {"assumed": self.assumed, "warnings": self.warnings, "why": why}
         return {"format": format, "summary": summary, **facts}
 
     def _worded(self, message: str) -> str:

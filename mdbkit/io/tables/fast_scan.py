@@ -19,8 +19,8 @@ from pyarrow import csv
 
 from mdbkit.core.frames import as_numpy
 from mdbkit.core.matrices import is_edge
+from mdbkit.io.edges.numbering import arrow_text, text_parts
 from mdbkit.io.source.source import PADDING
-from mdbkit.io.tables.numbering import arrow_text, text_parts
 from mdbkit.io.tables.row_layout import Batch, Layout
 from mdbkit.io.tables.weights import Threshold
 

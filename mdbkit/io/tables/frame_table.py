@@ -11,10 +11,10 @@ from numpy.typing import NDArray
 from mdbkit.core.frames import Frame, renumbered
 from mdbkit.core.graph import LEFT, RIGHT, Graph
 from mdbkit.core.matrices import is_edge, row_labels
+from mdbkit.io.edges.labels import NumberLabels
 from mdbkit.io.source.report import Report
 from mdbkit.io.tables import names
-from mdbkit.io.tables.columns import Grid, Pairs
-from mdbkit.io.tables.labels import NumberLabels
+from mdbkit.io.tables.readings import Grid, Pairs
 from mdbkit.io.tables.row_filter import RowFilter, is_blank, note_threshold
 from mdbkit.io.tables.sample import SAMPLE_CELLS, SAMPLE_ROWS, Column, Sample, respelt
 from mdbkit.io.tables.table import Cells, Table, Watch, bad_cell
@@ -44,9 +44,11 @@ class FrameTable(Table):
         is_whole = frame.length <= count
         self.sample = Sample(report, columns, True, is_whole, True, frame.is_pivot)
 
-    def pairs(self, plan: Pairs, rows: RowFilter, watch: Watch | None) -> Graph:
+    def pairs(
+        self, plan: Pairs, weight: Column | None, rows: RowFilter, watch: Watch | None
+    ) -> Graph:
         frame, ends = self._frame, (plan.left, plan.right)
-        frame.load([x.place for x in (*ends, plan.weight, watch and watch[0]) if x])
+        frame.load([x.place for x in (*ends, weight, watch and watch[0]) if x])
         sides = [frame.numbered(column.place) for column in ends]
         if rows.fills:
             sides = [(_filled(ids), labels) for ids, labels in sides]
@@ -63,10 +65,10 @@ class FrameTable(Table):
         rows.read = int(kept.sum())
         if watch:
             watch[1].add(self._weights(watch[0], watch[1].weight, kept)[kept])
-        if plan.weight:
-            threshold = self.sample.threshold([plan.weight])
+        if weight:
+            threshold = self.sample.threshold([weight])
             try:
-                kept &= is_edge(self._weights(plan.weight, threshold.weight, kept), threshold.least)
+                kept &= is_edge(self._weights(weight, threshold.weight, kept), threshold.least)
             except ValueError as error:
                 raise self._report.error(str(error)) from None
         note_threshold(self._report, rows.read, rows.read - int(kept.sum()))
@@ -90,7 +92,7 @@ class FrameTable(Table):
             try:
                 numbers = self._weights(column, threshold.weight, kept)[kept]
             except ValueError as error:
-                raise self._report.error(bad_cell(self.sample, error, column)) from None
+                raise self._report.error(bad_cell(grid, error, column)) from None
             found.append(np.flatnonzero(is_edge(numbers, None) | is_edge(numbers, threshold.least)))
             values.append(numbers[found[-1]])
         columns = np.repeat(np.arange(len(found)), [len(x) for x in found])

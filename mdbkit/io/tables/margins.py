@@ -1,4 +1,4 @@
-"""Finds the rows and columns of a matrix that sum up or describe the others."""
+"""Finds the rows and columns of a matrix that sum up the others."""
 
 from __future__ import annotations
 
@@ -14,7 +14,8 @@ from mdbkit.io.tables.table import Cells
 
 ROWS, COLUMNS = 0, 1
 _NEAR_AN_END = 3
-_SERIES_SAMPLE = 200
+SERIES_SAMPLE = 200
+"""So many names show whether there is a series."""
 _NO, _PERHAPS, _SURELY = range(3)
 
 Vector = NDArray[np.float64]
@@ -25,12 +26,12 @@ class Margins:
     """Places among the rows, and among the columns."""
 
     certain: tuple[list[int], list[int]] = field(default_factory=lambda: ([], []))
-    doubtful: tuple[list[int], list[int]] = field(default_factory=lambda: ([], []))
+    possible: tuple[set[int], set[int]] = field(default_factory=lambda: (set(), set()))
+    """These agree with a sum or a mean, but perhaps by chance."""
 
 
 def find_margins(cells: Cells) -> Margins:
     found, sides = Margins(), (_Lines(cells, ROWS), _Lines(cells, COLUMNS))
-    possible: list[set[int]] = [set(), set()]
     for side in (COLUMNS, ROWS, COLUMNS):  # a row of totals hides what a column counts
         lines, gone = sides[side], found.certain[side]
         gone_across = [*found.certain[1 - side], *sides[1 - side].named]
@@ -39,13 +40,10 @@ def find_margins(cells: Cells) -> Margins:
             if verdict == _SURELY:
                 gone.append(line)
             elif verdict == _PERHAPS:
-                possible[side].add(line)
+                found.possible[side].add(line)
     if _ends_in_margins(*sides):
         for gone, lines in zip(found.certain, sides, strict=True):
             gone.extend({lines.count - 1} - {*gone})
-    for side, lines in enumerate(sides):
-        odd = possible[side] | lines.stand_out(found.certain[side], found.certain[1 - side])
-        found.doubtful[side].extend(sorted(odd - {*found.certain[side]}))
     return found
 
 
@@ -66,7 +64,7 @@ class _Lines:
         self._lines, self._across = ends[side], ends[1 - side]
         self._values = cells.values.clip(-1e150, 1e150)
         self._side, self._length = side, len(cells.labels[1 - side])
-        self.names = list(map(_name_of, cells.labels[side][:]))
+        self.names = list(map(name_of, cells.labels[side][:]))
         self.count = len(self.names)
         self.named = [i for i, name in enumerate(self.names) if names.is_margin(name)]
         every = range(self.count)
@@ -110,38 +108,8 @@ class _Lines:
                 return _PERHAPS
         return _NO
 
-    def stand_out(self, gone: list[int], gone_across: list[int]) -> set[int]:
-        """The lines that are adjacent to everything, and unlike the rest in name or in values."""
-        counted = ~np.isin(self._lines, gone) & ~np.isin(self._across, gone_across)
-        degrees = np.bincount(self._lines[counted], minlength=self.count)
-        is_across = self._summed(counted, counted) > 0
-        length, kept = int(is_across.sum()), sorted({*range(self.count)} - {*gone})
-        full = set(np.flatnonzero((degrees == length) & (length > 1)).tolist())
-        odd = {i for i in self.named if i in full or names.is_total(self.names[i])}
-        if len(kept) < 4:
-            return odd
-        large = np.bincount(self._lines[counted & (self._values != 1)], minlength=self.count)
-        shown = [self.names[i] for i in kept[:_SERIES_SAMPLE]]
-        if sum(not names.is_field(name) for name in shown) > 1:
-            # A row and a column of facts leave their corner blank.
-            nearly = {i for i in self._outer if degrees[i] == length - 1 > 2}
-            described = (i for i in full | nearly if large[i] or self._side == COLUMNS)
-            odd.update(i for i in described if _describes(self.names[i]))
-        if 2 * len(full) <= len(kept):
-            if any(names.series_of(shown)):
-                odd.update(
-                    i for i in sorted(full)[:_SERIES_SAMPLE] if not self._is_like(self.names[i])
-                )
-            if 4 * np.count_nonzero(large) <= len(kept):  # numbers among zeros and ones
-                odd.update(i for i in full if large[i] > max(2, length / 2))
-        for line in full & {kept[0], kept[-1]}:  # the totals of a table that has lost rows
-            own, (_, rest, _) = self._vector(line), next(self._rests(line, gone), (0, 0, 0))
-            is_above = (own >= rest)[is_across].all() and np.count_nonzero(rest > 1) > 3
-            odd.update([line] if is_above and not self._is_like(self.names[line]) else [])
-        return odd
-
     def _is_like(self, name: str) -> bool:
-        return names.series_of([name, *self.names[:_SERIES_SAMPLE]])[0]
+        return names.series_of([name, *self.names[:SERIES_SAMPLE]])[0]
 
     def _rests(self, line: int, gone: list[int]) -> Iterator[tuple[int, Any, Any]]:
         """The size, sums and counts of all other lines, and of those on the line's inner side."""
@@ -168,15 +136,8 @@ def _is_mean(own: Vector, sums: Vector, counts: Vector, size: int) -> bool:
     return size > 1 and any(np.allclose(own, x, 1e-4, rounding) for x in means)
 
 
-def _name_of(label: Any) -> str:
+def name_of(label: Any) -> str:
     """pandas calls the margin of several levels ("All", "")."""
     if isinstance(label, tuple) and label[-1:] == ("",):
         label = label[0]
     return "" if label is None else str(label)
-
-
-def _describes(name: str) -> bool:
-    """Whether each word is one that names a column of records, as in `Length` and `sample id`."""
-    words = names.words_of(name)
-    is_plain = bool(words) and all(map(names.is_field, words))
-    return is_plain and (names.is_measure(name) or names.is_time(name) or words[-1] == "id")

@@ -11,17 +11,19 @@ from numpy.typing import NDArray
 from mdbkit.core.graph import Graph
 from mdbkit.core.matrices import is_edge
 from mdbkit.core.text import counted, visible
-from mdbkit.io.tables.colouring import settle_sides
-from mdbkit.io.tables.columns import Grid, choose_grid
+from mdbkit.io.edges.colouring import settle_sides
+from mdbkit.io.tables import layout, signs
 from mdbkit.io.tables.margins import COLUMNS, ROWS, Margins, find_margins
+from mdbkit.io.tables.readings import Grid
 from mdbkit.io.tables.row_filter import RowFilter, is_blank, note_left_out
 from mdbkit.io.tables.sample import Sample
+from mdbkit.io.tables.signs.line import Lines
 from mdbkit.io.tables.table import Cells, Table
 
 
-def read_matrix(table: Table) -> Graph:
+def read_matrix(table: Table, grid: Grid) -> Graph:
     sample, report = table.sample, table.sample.report
-    grid, rows = choose_grid(sample), RowFilter(report)
+    rows = RowFilter(report)
     if not grid.body:
         raise report.error("a matrix needs columns of numbers, or of marks such as Y and N.")
     _check_columns(sample, grid)
@@ -46,21 +48,18 @@ def read_matrix(table: Table) -> Graph:
     graph = Graph.from_ids(left, right, *map(_only, cells.labels, kept))
     table.check(graph, rows.read)
 
-    keys = " and ".join(map(str, grid.keys))
-    report.assumed["row_labels"] = bool(keys)
-    is_corner = len(grid.keys) == 1 and not grid.keys[0].name
-    how = "labelled rows" if is_corner else f"a row for each {keys}" if keys else "numbered rows"
-    report.assumed["summary"] = f"a matrix with {how}"
-    spare = [
-        *(x for x in grid.spare if x.name or x.is_text),
-        *map(sample.every.__getitem__, sorted(sample.ignored)),
-    ]
+    report.assumed["row_labels"] = bool(grid.keys)
+    used = {*grid.keys, *grid.body}
+    spare = [x for x in sample.columns if x not in used and (x.name or x.is_text)]
+    spare += [sample.every[place] for place in sorted(sample.ignored)]
     spare += [grid.body[i] for i in margins.certain[COLUMNS]]
     totals = [f"row {visible(cells.labels[ROWS][i] or i + 1, 40)}" for i in margins.certain[ROWS]]
     note_left_out(
         report, [*totals, *rows.left_out(), *(f"column {x}" if x.name else str(x) for x in spare)]
     )
-    _doubt_margins(sample, grid, cells, margins)
+    layout.explain(grid)
+    if not report.options.keep_totals:
+        _doubt_margins(sample, grid, cells, margins)
     _doubt_values(sample, cells, graph, cells.values[is_inside])
     is_square = grid.keys and sample.has_header and graph.shape[ROWS] == graph.shape[COLUMNS]
     is_one_mode = is_square and set(graph.labels[ROWS]) == set(graph.labels[COLUMNS])
@@ -108,9 +107,13 @@ def _check_rows(
 
 
 def _doubt_margins(sample: Sample, grid: Grid, cells: Cells, margins: Margins) -> None:
-    rows = [cells.labels[ROWS][i] for i in margins.doubtful[ROWS] if grid.keys]
+    def doubtful(side: int) -> list[int]:
+        lines = Lines(cells, margins, side).suspects()
+        return [x.place for x in lines if signs.score(signs.weigh(signs.LINE, x)) >= signs.CLEAR]
+
+    rows = [cells.labels[ROWS][i] for i in doubtful(ROWS) if grid.keys]
     rows = [x for x in rows if not is_blank(x)]
-    columns = [grid.body[i] for i in margins.doubtful[COLUMNS]]
+    columns = [grid.body[i] for i in doubtful(COLUMNS)]
     if not rows and not columns:
         return
     named = [*(f"row '{visible(x)}'" for x in rows), *(f"column '{x}'" for x in columns)]

@@ -27,16 +27,26 @@ _SIDE_FACTS = _set(
     verified vote"""
 )
 _KEYS = _set("id ids uid iid code key sku asin isbn no nr number userid itemid movieid productid")
-_DESCRIPTIONS = _set("name symbol description title taxonomy type class category label")
-_ENTITIES = _set(
-    """account actor app article artist asin author basket book business buyer category character
-    city class code col column comic company compound country customer dest destination disease doc
-    document drug dst edge event film from gene group hashtag host id index invoice item key keyword
-    label left member movie name no node number order page paper pathway person plant pollinator
-    product protein review reviewer right row sample seller shop site sku song source species src
-    store student tag target term title to topic track transaction type uid iid url user username
-    vertex word userid itemid movieid productid"""
+_DESCRIPTIONS = _set(
+    "name symbol alias annotation description title taxonomy type class category label"
 )
+_ROW_IDS = _set("id index x no nr row rowid row_id")
+_WHO = _set(
+    """account actor author basket buyer character client customer drug gene invoice member order
+    patient person player pollinator reviewer session student transaction uid user userid username
+    visitor"""
+)
+_WHAT = _set(
+    """app article artist asin book business comic course disease event film game group hashtag
+    iid isbn item itemid keyword movie movieid page paper pathway plant product productid sku song
+    stock tag target term title topic track url word"""
+)
+_OTHER_THINGS = _set(
+    """category city class code col column company compound country dest destination doc document
+    dst edge from host id index key label left name no node number protein review right row sample
+    seller shop site source species src store to type vertex"""
+)
+_ENTITIES = _WHO | _WHAT | _OTHER_THINGS
 _COLUMN_WORDS = _ENTITIES | WEIGHTS | {"date", "time", "timestamp"}
 _TOTALS = _set(
     """total totals subtotal sum sums rowsum rowsums colsum colsums margin margins summe gesamt
@@ -44,12 +54,17 @@ _TOTALS = _set(
 )
 _QUALIFIERS = _set("grand sub row col column general g\u00e9n\u00e9ral of all")
 _UNNAMED = re.compile(r"|Unnamed: \d+|\.\.\.\d+|level_\d|__index_level_\d+__|_c0")
+_REMARK = re.compile(r"(?i)[*#\u00a9\u2020(\[].*\w\w\w|_{3}|(sources?|notes?)\b|.*\w:( |$)")
 _GENERIC = re.compile(r"(?i)(v|x|f|var|field|col|column)[ _.]?\d+|\.\.\.\d+|_c\d+")
-_STEM = re.compile(r"(\D*?)[\W_]*\d.*|(.{2,}?)(?:[A-Z]|[\W_][A-Za-z])")
+_STEM = re.compile(r"((?:[\W_]*+[^\W\d_])*+)[\W_]*+\d.*|(.{2,}?)(?:[A-Z]|[\W_][A-Za-z])")
 
 
 def words_of(name: str) -> list[str]:
     return re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower())
+
+
+def _singular(name: str) -> list[str]:
+    return [word.removesuffix("s") for word in words_of(name)]
 
 
 def _all_in(name: str, known: frozenset[str]) -> bool:
@@ -77,6 +92,20 @@ def is_entity(name: str) -> bool:
     return _all_in(name, _ENTITIES) or _ends_in(name, _KEYS)
 
 
+def is_who(name: str) -> bool:
+    """Whether it names those who have things, as `userId` and `Invoice No` do."""
+    return not _WHO.isdisjoint(_singular(name)[:1]) and is_entity(name)
+
+
+def is_what(name: str) -> bool:
+    """Whether it names the things that they have, as `product` does."""
+    return not _WHAT.isdisjoint(_singular(name)[:1]) and is_entity(name)
+
+
+def is_row_id(name: str) -> bool:
+    return name.casefold() in _ROW_IDS
+
+
 def is_description(name: str) -> bool:
     return _ends_in(name, _DESCRIPTIONS)
 
@@ -102,6 +131,13 @@ def is_field(name: str) -> bool:
     return is_entity(name) or is_measure(name) or is_time(name)
 
 
+def is_fact(name: str) -> bool:
+    """Whether each word is one that names a column of records, as in `Length` and `sample id`."""
+    words = words_of(name)
+    is_plain = bool(words) and all(map(is_field, words))
+    return is_plain and (is_measure(name) or is_time(name) or words[-1] == "id")
+
+
 def is_total(name: str) -> bool:
     """As `Grand Total` and `North total` are. `All` is also a word, and is left to `is_margin`."""
     words = [word for word in words_of(name) if word not in _QUALIFIERS]
@@ -110,6 +146,11 @@ def is_total(name: str) -> bool:
 
 def is_margin(name: str) -> bool:
     return is_total(name) or words_of(name) in (["all"], ["overall"], ["mean"], ["average"])
+
+
+def is_remark(text: str) -> bool:
+    """Whether it reads like a note under a table, as `Source: survey` does."""
+    return bool(_REMARK.match(text))
 
 
 def is_unnamed(name: str) -> bool:

@@ -7,15 +7,19 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 from mdbkit.core.config.input_config import InputConfig
-from mdbkit.core.errors import nearest
 from mdbkit.core.text import visible
+from mdbkit.io.source.positions import position_of
 from mdbkit.io.source.report import Report
 from mdbkit.io.tables import names
 from mdbkit.io.tables.weights import NUMBER, TICKS, Threshold, rough_value, whole_number, word_of
 
 SAMPLE_ROWS, SAMPLE_CELLS = 200, 200_000
+_TIME = re.compile(r"(\d{4}([-/])\d\d?\2\d\d?|\d\d?([-/.])\d\d?\3\d{4}|\d\d?(:\d\d){1,2})($|[ T])")
+FEWEST_ROWS = 5
+"""A shorter table shows too little for its counts to be evidence."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,15 +59,19 @@ class Column:
         is_empty_note = not self.numbers and names.is_description(self.name)
         return self.texts > len(self.numbers) or is_spelt_twice or is_empty_note
 
-    @property
+    @cached_property
     def is_bits(self) -> bool:
         return not self.is_text and set(self.numbers) <= {0, 1}
 
-    @property
+    @cached_property
     def has_fractions(self) -> bool:
         return not self.is_text and not all(number.is_integer() for number in self.numbers)
 
     @property
+    def blanks(self) -> float:
+        return self.counts[""] / max(1, len(self.cells))
+
+    @cached_property
     def gaps(self) -> float:
         """The share of cells that are zero or missing."""
         filled = self.texts + len(self.numbers) - self.numbers.count(0)
@@ -75,26 +83,32 @@ class Column:
 
     @property
     def counts_rows(self) -> bool:
-        return (
-            self.is_unique
-            and all(rough_value(cell) == self.numbers[0] + i for i, cell in enumerate(self.cells))
-            if self.numbers
-            else False
-        )
+        start = self.numbers[0] if self.numbers and self.is_unique else None
+        numbered = enumerate(self.cells)
+        return start is not None and all(rough_value(cell) == start + i for i, cell in numbered)
 
     @property
+    def numbers_rows(self) -> bool:
+        """Whether it is the index that a library gives to rows that have no names."""
+        return self.is_index and not self.name and not self.is_text
+
+    @cached_property
     def is_measure(self) -> bool:
         return names.is_measure(self.name) or self.has_fractions
 
-    @property
+    @cached_property
     def is_time(self) -> bool:
-        return names.is_time(self.name) or bool(self.cells and _is_date(self.cells[0]))
+        return names.is_time(self.name) or bool(self.cells and _TIME.match(self.cells[0]))
 
-    @property
+    @cached_property
     def is_label(self) -> bool:
         """Whether it plainly holds the labels of a side."""
         is_named = names.is_entity(self.name) and not set(self.numbers) <= {-1, 0, 1}
         return (self.is_text or is_named) and not self.is_measure and not self.is_time
+
+    def pairs_with(self, other: Column) -> int:
+        """How many different pairs of cells the two columns hold."""
+        return len(set(zip(self.cells, other.cells, strict=True)))
 
     def __str__(self) -> str:
         return visible(self.name, 40) or f"{'index ' * self.is_index}column {self.place + 1}"
@@ -139,7 +153,8 @@ class Sample:
     def threshold(self, columns: Sequence[Column]) -> Threshold:
         options = self.report.options
         has_ticks = any(column.marks & TICKS for column in columns)
-        return Threshold(options.min_weight, options.decimal, True, has_ticks, _present(options))
+        marks = _present(options), bool(options.any_text)
+        return Threshold(options.min_weight, options.decimal, True, has_ticks, *marks)
 
     def find(self, wanted: int | str | None) -> Column | None:
         if wanted is None:
@@ -171,26 +186,7 @@ def _present(options: InputConfig) -> frozenset[str]:
     return frozenset(map(str, options.present or ()))
 
 
-def position_of(
-    report: Report, wanted: int | str, known: Sequence[str], width: int, noun: str
-) -> int:
-    """A name wins over a number that is written the same."""
-    if isinstance(wanted, str):
-        found = [i for i, name in enumerate(known) if name == wanted]
-        found = found or [i for i, name in enumerate(known) if name.casefold() == wanted.casefold()]
-        if len(found) > 1:
-            raise report.error(f"several {noun}s are called '{wanted}'. Give its number.")
-        if found:
-            return found[0]
-    number = wanted if isinstance(wanted, int) else whole_number(wanted)
-    if number is None:
-        shown = [visible(name) for name in known[:40]]
-        hint = nearest(str(wanted), shown) if known else "With no header, give its number."
-        raise report.error(f"there is no {noun} '{wanted}'. {hint}")
-    if not 1 <= number <= width:
-        raise report.error(f"there is no {noun} {number}: they are numbered 1 to {width}.")
-    return number - 1
-
-
-def _is_date(cell: str) -> bool:
-    return bool(re.match(r"(\d{4}([-/])\d\d?\2\d\d?|\d\d?([-/.])\d\d?\3\d{4})($|[ T])", cell))
+def rises(cells: Sequence[str]) -> bool:
+    """Whether the cells are whole numbers, each larger than the one before."""
+    numbers = [number for number in map(whole_number, cells) if number is not None]
+    return len(numbers) == len(cells) and all(a < b for a, b in pairwise(numbers))

@@ -10,9 +10,9 @@ import numpy as np
 
 from mdbkit.core.graph import SIDE_NAMES
 from mdbkit.core.text import visible
+from mdbkit.io.edges.edge_builder import LabelledEdges, NumberedEdges
 from mdbkit.io.source.source import Source
 from mdbkit.io.tables.cells import Row, rows_of
-from mdbkit.io.tables.edge_builder import LabelledEdges, NumberedEdges
 from mdbkit.io.tables.row_filter import RowFilter, note_threshold
 from mdbkit.io.tables.row_layout import Batch, Layout
 from mdbkit.io.tables.weights import whole_number
@@ -40,7 +40,7 @@ def scan(source: Source, layout: Layout, edges: LabelledEdges | NumberedEdges) -
             edges.add(*_mirrored(left, right))
         total, kept = total + rows, kept + len(left)
     if used_arrow:
-        from mdbkit.io.tables.numbering import release_arrow_memory
+        from mdbkit.io.edges.numbering import release_arrow_memory
 
         release_arrow_memory()
     note_threshold(source, total, total - kept)

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mdbkit.core.graph import Graph
-from mdbkit.io.tables.columns import Grid, Pairs
+from mdbkit.io.tables.readings import Grid, Pairs
 from mdbkit.io.tables.row_filter import RowFilter
 from mdbkit.io.tables.sample import Column, Sample
 from mdbkit.io.tables.weights import Tally
@@ -40,7 +40,9 @@ class Table(ABC):
     sample: Sample
 
     @abstractmethod
-    def pairs(self, plan: Pairs, rows: RowFilter, watch: Watch | None) -> Graph:
+    def pairs(
+        self, plan: Pairs, weight: Column | None, rows: RowFilter, watch: Watch | None
+    ) -> Graph:
         """The graph of two columns. Its labels are numbered in the order of first appearance."""
 
     @abstractmethod
@@ -50,11 +52,14 @@ class Table(ABC):
         """Hold what stands above the table against the graph that came of so many rows."""
 
 
-def bad_cell(sample: Sample, cause: object, column: Column, row: Any = None) -> str:
-    """The cause, and the way to read the matrix without that cell."""
-    flags = sample.report.flags
+def bad_cell(grid: Grid, cause: object, column: Column, row: Any = None) -> str:
+    """The cause, and the ways to read the matrix all the same."""
+    flags = grid.sample.report.flags
     if "--decimal" in str(cause):
         return str(cause)
-    way = flags(ignore_columns=[sample.handle(column)]) if row is None else flags(ignore_rows=[row])
-    noun = "column" if row is None else "row"
-    return f"in {column}, {cause} Mend it, or give {way} if the {noun} is no part of the matrix."
+    texts = [grid.sample.handle(x) for x in grid.body if x is column or x.is_text]
+    way = flags(ignore_columns=texts) if row is None else flags(ignore_rows=[row])
+    return (
+        f"in {column}, {cause} Mend it, or give {way} if that is no part of the matrix, or "
+        f"{flags(any_text=True)} if any text marks an edge."
+    )

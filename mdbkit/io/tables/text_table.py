@@ -11,20 +11,20 @@ import numpy as np
 from mdbkit.core.graph import Graph
 from mdbkit.core.matrices import is_edge
 from mdbkit.core.text import visible
+from mdbkit.io.edges.edge_builder import LabelledEdges
+from mdbkit.io.edges.labels import NumberLabels
 from mdbkit.io.source.source import Source
-from mdbkit.io.tables import names
-from mdbkit.io.tables.columns import Grid, Pairs
-from mdbkit.io.tables.edge_builder import LabelledEdges
-from mdbkit.io.tables.header import has_header
-from mdbkit.io.tables.labels import NumberLabels
+from mdbkit.io.source.workbook import faults_of
+from mdbkit.io.tables import names, signs
+from mdbkit.io.tables.header import header_findings
 from mdbkit.io.tables.outline import outline_of
+from mdbkit.io.tables.readings import Grid, Pairs
 from mdbkit.io.tables.row_filter import RowFilter
 from mdbkit.io.tables.row_layout import Layout
 from mdbkit.io.tables.sample import Column, Sample, respelt
 from mdbkit.io.tables.scan import scan
 from mdbkit.io.tables.table import Cells, Table, Watch, bad_cell
 from mdbkit.io.tables.weights import NUMBER, rough_value, whole_numbers
-from mdbkit.io.tables.workbook import faults_of
 
 _LONE_COLUMN = (
     "Give --delimiter if that was not found, or --format baskets if each line lists the "
@@ -46,7 +46,9 @@ class TextTable(Table):
         if source.options.format is None and len(unfit) > max(1, len(outline.rows) / 5):
             raise outline.width.error(source, unfit[0])
         marked = list(zip(*respelt(source.options, list(zip(*below, strict=True))), strict=True))
-        is_named = outline.is_headed or has_header(source.options, first, marked)
+        findings = header_findings(source.options, first, marked)
+        is_named = outline.is_headed or signs.score(findings) > 0
+        source.weighed("header", [("the first row is a header", findings)])
         source.assumed["header"] = is_named
         self._first, self._start = first, outline.data_start(is_named)
         rows = below if is_named else [first, *below]
@@ -65,8 +67,10 @@ class TextTable(Table):
             lone_column_advice=_LONE_COLUMN,
         )
 
-    def pairs(self, plan: Pairs, rows: RowFilter, watch: Watch | None) -> Graph:
-        source, weights = self._source, [plan.weight] if plan.weight else []
+    def pairs(
+        self, plan: Pairs, weight: Column | None, rows: RowFilter, watch: Watch | None
+    ) -> Graph:
+        source, weights = self._source, [weight] if weight else []
         ends = plan.left.place, plan.right.place
         self._check_faults([plan.left, plan.right, *weights], rows, ends)
         if watch:
@@ -149,8 +153,7 @@ class TextTable(Table):
     def _bad_cell(self, error: ValueError, grid: Grid, cells: list[str]) -> str:
         texts = [x for x in grid.body if rough_value(cells[x.place]) is None] or grid.body[:1]
         is_row = grid.keys and 2 * len(texts) > len(grid.body)
-        label = cells[grid.keys[0].place] if is_row else None
-        return bad_cell(self.sample, error, texts[0], label)
+        return bad_cell(grid, error, texts[0], cells[grid.keys[0].place] if is_row else None)
 
     def _check_faults(
         self,

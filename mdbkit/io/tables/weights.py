@@ -12,15 +12,14 @@ from numpy.typing import NDArray
 
 from mdbkit.core.matrices import is_edge
 from mdbkit.core.text import visible
+from mdbkit.io.source.workbook import UNREADABLE
 
-NUMBER = re.compile(r"[+\-\u2212]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][+-]?[0-9]+)?")
+NUMBER = re.compile(r"[+\-\u2212]?([0-9]++[.,]?[0-9]*|[.,][0-9]+)([eE][+-]?[0-9]+)?")
 _GROUPED = {mark: re.compile(rf"[+-]?[1-9][0-9]{{0,2}}([{mark}][0-9]{{3}})+") for mark in ",."}
 
 TICKS = frozenset("\u2713\u2714\u2611\u2705\u221a")
 CROSSES = frozenset("x\u00d7\u2715\u2716\u2717\u2718\u274c")
 """A cross marks presence, but absence in a table that has ticks."""
-UNREADABLE = "\ufffd"
-"""Stands for a cell of a workbook that has no value to give."""
 _GAPS = r". .. ... .... : ? -- --- na n/a n.a. n.a n.d. #n/a <na> nan null none \n"
 GAP_MARKS = frozenset([*_GAPS.split(), "", "\u2026", UNREADABLE])
 """What stands for a missing value among numbers, in lower case."""

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Sequence
 from itertools import pairwise
 
@@ -12,14 +11,13 @@ from mdbkit.core.text import visible
 from mdbkit.io.source.source import Source
 from mdbkit.io.tables.cells import Row
 from mdbkit.io.tables.margins import ROWS, find_margins
-from mdbkit.io.tables.names import is_margin, is_total
+from mdbkit.io.tables.names import is_margin, is_remark, is_total
 from mdbkit.io.tables.table import Cells
 from mdbkit.io.tables.weights import is_figure, is_word, rough_value
 
 MOST_NOTES = 1000
 _MOST_SUMMED = 500_000
 """Cells. A larger table is not added up, and only the labels of its end rows are looked at."""
-_REMARK = re.compile(r"(?i)[*#\u00a9\u2020(\[].*\w\w\w|_{3}|(sources?|notes?)\b|.*\w:( |$)")
 
 
 def count_notes(rows: Sequence[Row], width: int) -> int:
@@ -35,8 +33,8 @@ def count_notes(rows: Sequence[Row], width: int) -> int:
     for (above, line_above, cells_above), (_, line, cells) in reversed(list(pairwise(filled))):
         first, *rest = filter(None, cells)
         is_ragged = len(cells) != width
-        is_remark = _REMARK.match(first) and not is_figure(first) and not _REMARK.match(label)
-        is_prose = is_remark and (is_ragged or 2 * (1 + len(rest)) <= width)
+        is_note = is_remark(first) and not is_figure(first) and not is_remark(label)
+        is_prose = is_note and (is_ragged or 2 * (1 + len(rest)) <= width)
         is_legend = rest and is_word(rest[-1]) and (is_ragged or (may_be_pair and len(rest) == 1))
         if rest and not (is_prose or is_legend):
             break

@@ -10,7 +10,7 @@ import numpy as np
 
 from mdbkit.core.native.pointers import Ids
 from mdbkit.core.text import visible
-from mdbkit.io.tables.sample import position_of
+from mdbkit.io.source.positions import position_of
 from mdbkit.missing.files.table_file import TableFile
 from mdbkit.missing.panel import Panel
 

@@ -14,7 +14,7 @@ from mdbkit.core.errors import InputError
 from mdbkit.core.native.pointers import Ids
 from mdbkit.core.text import visible
 from mdbkit.io.source import limits
-from mdbkit.io.tables.workbook import as_text, faults_of
+from mdbkit.io.source.workbook import as_text, faults_of
 from mdbkit.missing.files.table_file import Part, as_number
 from mdbkit.missing.files.text_file import TextFile
 

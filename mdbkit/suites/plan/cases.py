@@ -56,7 +56,7 @@ def plan_cases(
     A file that is not where the grid says is looked for in `folders`, by its name. `only` is a
     regular expression that chooses cases by their names.
     """
-    for key in ("checkpoint", "warm_start"):
+    for key in ("checkpoint", "warm_start", "verify"):
         if getattr(config.run, key):
             raise ConfigError(f"`{key}` belongs to one solve, so it cannot go with a [grid].")
     cases = list(_Planner(config, dict(flags), plugins, folders).cases())

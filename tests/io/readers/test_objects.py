@@ -81,7 +81,7 @@ def test_a_graph_is_passed_through_and_a_path_is_read(tmp_path):
         (pd.DataFrame({"a": [1]}), "two columns"),
         (pd.DataFrame({"a": [1, 2], "b": ["x", None]}), "'b' has a missing label at position 1"),
         (pl.DataFrame({"a": [1, 2], "b": ["x", None]}), "'b' has a missing label at position 1"),
-        (pd.DataFrame(np.eye(3)), "incidence matrix"),
+        (pd.DataFrame(np.eye(3)), "for a matrix"),
         (pl.DataFrame({"a": [1], "b": [[1]]}), "no labels"),
     ],
 )

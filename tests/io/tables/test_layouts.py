@@ -87,6 +87,10 @@ CLEAN = {
     "JSON Lines": long("", '{{"stars": {n}.0, "ok": true, "user_id": "{u}", "asin": "{v}"}}'),
     "JSON Lines of arrays": long("", '["{u}", {b}]'),
     "counts": wide("bird,{}"),
+    "counts, no header": wide(""),
+    "two levels of rows": wide("region,bird,{}", "north,{bird},{cells}", names=SITES)
+    .replace("north,t", "south,t")
+    .replace("tit", "jay"),
     "counts, corner": wide(",{}"),
     "counts, R": wide("{}", "{bird} {cells}", " "),
     "counts by year": wide("bird,{}", names=["2019", "2020", "2021", "2022"]),
@@ -137,7 +141,6 @@ CLEAN = {
 
 DOUBTFUL = {
     "no labels at all": (wide("", "{cells}"), "--format matrix", SIZE),
-    "no header": (wide(""), "--format matrix", SIZE),
     "unknown cells": (wide(",{}").replace(",0", ",NA", 1), "--min-weight 1", SIZE),
     "unknown marks": (wide("bird,{}", cell=marks("P", "A")), "--present P", SIZE),
     "a note below": (wide("bird,{}", foot="Source: survey"), "--ignore-row 'Source: survey'", SIZE),
@@ -156,6 +159,26 @@ DOUBTFUL = {
         wide("bird,{},note,S9", "{bird},{cells},rare,{i}"),
         "--ignore-column note",
         (7, 5, 25),
+    ),
+    "notes at the foot": (
+        wide("bird,{}", foot="Source: survey,,,,\nCounted in May,,,,"),
+        "--ignore-row 'Counted in May'",
+        SIZE,
+    ),
+    "lists in a cell": (
+        "user,tags\n" + "\n".join(f"{u},{'|'.join(v for x, v, _ in LOG if x == u)}" for u in BIRDS),
+        "--split '|'",
+        SIZE,
+    ),
+    "two spellings": (
+        long("bird,place,seen").replace("owl,wood", "owl,Wood"),
+        "--merge-alike",
+        SIZE,
+    ),
+    "two encodings": (
+        long("bird,place,seen").replace("wood", "caf\u00e9", 1).replace("wood", "cafe\u0301"),
+        "--merge-alike",
+        SIZE,
     ),
     "a row of text": (wide("bird,{}\nsoil,clay,peat,peat,sand"), "--ignore-row soil", SIZE),
     "featureCounts": (
@@ -181,13 +204,6 @@ DOUBTFUL = {
     "totals of more rows": (
         wide("bird,{}", foot="Ringed,90,70,80,60"),
         "--ignore-row Ringed",
-        SIZE,
-    ),
-    "two levels of rows": (
-        wide("region,bird,{}", "north,{bird},{cells}", names=SITES)
-        .replace("north,t", "south,t")
-        .replace("tit", "jay"),
-        "--format matrix",
         SIZE,
     ),
     "zeros": (

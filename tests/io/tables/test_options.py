@@ -10,7 +10,8 @@ import pytest
 
 from mdbkit import InputError, solve
 from mdbkit.io import as_graph
-from mdbkit.io.tables import edge_builder, scan
+from mdbkit.io.edges import edge_builder
+from mdbkit.io.tables import scan
 
 PURCHASES = Path(__file__).parents[3] / "examples/purchases.csv"
 

@@ -15,9 +15,10 @@ from hypothesis import strategies as st
 
 from mdbkit import Graph, InputError
 from mdbkit.core import compress
+from mdbkit.io.edges import edge_builder as builder
+from mdbkit.io.edges import numbering
 from mdbkit.io.source import source
-from mdbkit.io.tables import edge_builder as builder
-from mdbkit.io.tables import fast_scan, numbering, scan
+from mdbkit.io.tables import fast_scan, scan
 
 LABELS = st.text(st.sampled_from("ab01 ,;\t\"'#%:|é東😀\n"), min_size=1, max_size=5).filter(
     lambda text: text == text.strip()

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from mdbkit.core.graph import Graph
 
 if TYPE_CHECKING:
-    from mdbkit.io.tables.numbering import PairNumbering
+    from mdbkit.io.edges.numbering import PairNumbering
 
 PLAIN_LABELS = 200_000
 """Up to this many labels are numbered without loading Arrow."""
@@ -48,7 +48,7 @@ class LabelledEdges:
             self._plain[1].extend(right)
             return
         if self._many is None:
-            from mdbkit.io.tables.numbering import PairNumbering
+            from mdbkit.io.edges.numbering import PairNumbering
 
             self._many = PairNumbering()
             self._many.add(*self._plain)

@@ -18,7 +18,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from mdbkit.core.frames import as_numpy
-from mdbkit.io.tables.labels import PackedLabels
+from mdbkit.io.edges.labels import PackedLabels
 
 BUCKETS = 64
 """A power of two."""

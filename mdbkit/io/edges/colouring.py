@@ -14,8 +14,8 @@ from numpy.typing import NDArray
 from mdbkit.core.frames import renumbered
 from mdbkit.core.graph import LEFT, RIGHT, Graph
 from mdbkit.core.text import counted, visible
+from mdbkit.io.edges.labels import PackedLabels
 from mdbkit.io.source.report import Report
-from mdbkit.io.tables.labels import PackedLabels
 
 _PROBES = 1000
 """So many of the best connected labels are looked for on the other side of a large graph."""
@@ -85,7 +85,7 @@ def _shares_labels(graph: Graph) -> bool:
 def _places(labels: Sequence[Any], among: Sequence[Any]) -> NDArray[np.int32]:
     """Where each label is among the others, or -1."""
     if isinstance(labels, PackedLabels):
-        from mdbkit.io.tables.numbering import places_among
+        from mdbkit.io.edges.numbering import places_among
 
         return places_among(labels, among)
     known = {label: place for place, label in enumerate(among[:])}

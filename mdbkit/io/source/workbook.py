@@ -15,13 +15,15 @@ from typing import Any
 from mdbkit.core.errors import InputError
 from mdbkit.core.text import visible
 from mdbkit.io.source import limits
+from mdbkit.io.source.positions import position_of
 from mdbkit.io.source.source import Source
-from mdbkit.io.tables.sample import position_of
-from mdbkit.io.tables.weights import UNREADABLE
+
+UNREADABLE = "\ufffd"
+"""Stands for a cell of a workbook that has no value to give."""
 
 _MERGED = re.compile(rb'<(?:\w+:)?mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"')
 _FORMULA = re.compile(
-    rb"<(?:\w+:)?c\b([^>]*)>\s*<(?:\w+:)?f\b(?:[^>]*/>|[^>]*>[^<]*</[^>]*>)\s*"
+    rb"<(?:\w+:)?c\b([^<>]*)>\s*<(?:\w+:)?f\b(?:[^<>]*/>|[^<>]*>[^<]*</[^<>]*>)\s*"
     rb"(?:<(?:\w+:)?v>([^<]*))?"
 )
 
@@ -68,6 +70,8 @@ def as_text(source: Source, keeps_cells: bool = False) -> Source:
     if not width:
         raise source.error("the sheet is empty.")
     _check_size(source, len(rows), len(rows) * width)
+    if sum(len(cell) for row in rows for cell in row) > source.most_bytes:
+        raise source.error("its shared and merged cells expand beyond the limit on unpacked size.")
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     writer.writerows(row and [*row, *[""] * (width - len(row))] for row in rows)
@@ -173,8 +177,14 @@ def _fill_merged(markup: bytes, rows: list[list[str]]) -> None:
     from openpyxl.utils import range_boundaries
 
     width = max(map(len, rows), default=0)
+    room = len(rows) * width
     for name in _MERGED.findall(markup, max(0, markup.rfind(b"sheetData>"))):
         left, top, right, bottom = range_boundaries(name.decode())
+        room -= len(range(top - 1, min(bottom, len(rows)))) * len(
+            range(left - 1, min(right, width))
+        )
+        if room < 0:
+            raise ValueError("its merged cells overlap")
         first = rows[top - 1] if top <= len(rows) else []
         value = first[left - 1] if left <= len(first) else ""
         is_title = right > left and sum(map(bool, first)) == 1
