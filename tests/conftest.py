@@ -1,3 +1,4 @@
+import os
 from pathlib import Path
 
 import pytest
@@ -19,6 +20,7 @@ ROOT = Path(__file__).resolve().parents[1]
 
 
 def pytest_configure(config):
+    os.environ["MDBKIT_INTERPRET"] = "0"  # Test the machine code, even with an empty cache.
     config.pluginmanager.register(CheckoutGuard(ROOT, config.option.basetemp))
 
 

@@ -53,10 +53,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    from mdbkit.core.native.interpreted import end_trials
     from mdbkit.io.saved.atomic import check_writable
     from mdbkit.verify import Case, random_cases
     from mdbkit.verify.cases.large_cases import large_cases
 
+    end_trials()  # It is the machine code that is under test.
     large = min(args.cases // _CASES_PER_LARGE, _MOST_LARGE) if args.large is None else args.large
     if args.cases < 1 or min(args.seed, large) < 0 or not 1 <= args.max_side <= 18:
         raise ConfigError(

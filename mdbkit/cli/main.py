@@ -18,6 +18,7 @@ from importlib import import_module
 
 from mdbkit.cli.parser import CommandParser
 from mdbkit.core.errors import MdbkitError
+from mdbkit.core.native import watching
 from mdbkit.core.run.stops import Terminated
 from mdbkit.core.version import __version__
 
@@ -28,6 +29,7 @@ COMMANDS = {
     "info": "show a graph's size and how it was read",
     "grid": "solve several inputs for several k and theta, into one table",
     "config": "print an editable configuration, or its JSON Schema",
+    "compile": "compile the search now, so that later runs need not",
     "plugins": "list the plugins, presets and readers",
     "check": "test a plugin against its kind's contract",
     "audit": "name the plugin that cuts off the optimum of a small graph",
@@ -50,6 +52,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     if argv is None and any(thread.name.startswith("mdbkit") for thread in threading.enumerate()):
         # A stopped run may leave a thread in a kernel or in the compiler. An orderly exit would
         # wait for it, or free what it is using.
+        if background := sys.modules.get("mdbkit.core.native.background"):
+            background.stop_children()
         for stream in (sys.stdout, sys.stderr):
             with suppress(OSError, ValueError):
                 stream.flush()
@@ -85,6 +89,10 @@ def _run(arguments: list[str]) -> int:
     logging.getLogger("mdbkit").setLevel(logging.INFO)
     try:
         args = _parser(arguments[0] if arguments else "").parse_args(arguments)
+        if sys.stderr.isatty():
+            from mdbkit.cli.progress import compiling_line
+
+            watching.watcher = compiling_line
         code = int(args.run(args))
         sys.stdout.flush()
         return code

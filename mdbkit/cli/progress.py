@@ -1,7 +1,9 @@
-"""The live line that a long run shows on a terminal."""
+"""The live line that a long run, or compiling, shows on a terminal."""
 
 import shutil
 import sys
+import threading
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
@@ -9,6 +11,7 @@ from functools import partial
 from mdbkit.core.results.progress import Progress, percent, rough_time
 
 _ERASE = "\r\x1b[K"
+_REDRAW_SECONDS = 0.5
 
 
 @contextmanager
@@ -23,6 +26,26 @@ def progress_line(step: str = "round") -> Iterator[Callable[[Progress], None] | 
         print(_ERASE, end="", file=sys.stderr, flush=True)
 
 
+@contextmanager
+def compiling_line(count_done: Callable[[], int], total: int) -> Iterator[None]:
+    """Show how many kernels are compiled. A thread draws the line, since the caller's is busy."""
+    started, ended = time.perf_counter(), threading.Event()
+
+    def draw() -> None:
+        while not ended.wait(_REDRAW_SECONDS):
+            seconds = time.perf_counter() - started
+            _rewrite(f"{seconds:.0f} s  compiling: {count_done()} of {total} kernels")
+
+    drawer = threading.Thread(target=draw, name="mdbkit-progress", daemon=True)
+    drawer.start()
+    try:
+        yield
+    finally:
+        ended.set()
+        drawer.join()
+        _rewrite("")
+
+
 def _show(name: str, progress: Progress) -> None:
     step = f"{name} {progress.round}/{progress.rounds}" if progress.round else "starting"
     gap, left = progress.gap, progress.remaining_seconds
@@ -32,6 +55,9 @@ def _show(name: str, progress: Progress) -> None:
         *([] if left is None else [f"{rough_time(left)} left"]),
         f"{step}  {progress.nodes:,} nodes",
     ]
-    line = "  ".join(parts)
+    _rewrite("  ".join(parts))
+
+
+def _rewrite(line: str) -> None:
     width = shutil.get_terminal_size().columns - 1
     print(_ERASE + line[:width], end="", file=sys.stderr, flush=True)

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -20,16 +20,19 @@ from mdbkit.core.errors import ConfigError, PluginError, PluginLoadError
 from mdbkit.core.framework.plugin import Options, Plugin
 from mdbkit.core.framework.registry import Registry
 from mdbkit.core.framework.stage import Stage
+from mdbkit.core.native import interpreted
 from mdbkit.core.native.background import compiling
 from mdbkit.core.native.kernel import Kernel
 from mdbkit.core.native.pointers import Words
 from mdbkit.core.problem import Problem
 from mdbkit.core.reflect.description import Description
 from mdbkit.core.search import blocks, convert, engine, restrict
-from mdbkit.core.search.rule import Compiled
+from mdbkit.core.search.rule import Compiled, rule_kernel
 
 COMPILED_KINDS = ("decomposition", "bound", "node_reduction", "branching")
 """In the order of the engine's table of rules."""
+_MAIN_KINDS = [kind for kind in KIND_KEYS if kind not in ("improver", "prover")]
+"""The kinds that every run uses. The other two are side work."""
 
 
 @dataclass(frozen=True)
@@ -41,6 +44,11 @@ class Use:
 
     def __call__(self, stage: Stage) -> Any:
         return self.plugin.function(*self._arguments(stage))
+
+    @property
+    def functions(self) -> list[Callable[..., Any]]:
+        """The plugin's function, and the one that makes its table, if any."""
+        return [x for x in (self.plugin.function, self.plugin.table) if x]
 
     def table(self, stage: Stage) -> Words:
         """The plugin's table for a round: a flat copy, which nobody can change afterwards."""
@@ -89,22 +97,82 @@ class Pipeline:
         """The uses behind `rules`, in the same order."""
         return [use for kind in COMPILED_KINDS for use in self.of(kind)]
 
-    @cached_property
+    @property
     def rules(self) -> list[Compiled]:
-        return [Compiled(use.plugin, use.options) for use in self.compiled]
+        """The compiled plugins. They are loaded, unless `defer` has put that off."""
+        for rule in self._rules:
+            if not rule.load_later:
+                rule.load()
+        return self._rules
 
     def load(self) -> None:
-        """Compile, or read from the cache, all the machine code that a run can need."""
-        shared: Any = (engine.search, convert.export_node, blocks.measure, *restrict.KERNELS)
+        """Compile, or read from the cache, all the machine code that a run can need.
+
+        From then on, this process runs no kernel as Python.
+        """
         crash.suspect(use.plugin for use in self.uses)
-        with compiling(*shared):
-            self.rules  # noqa: B018
-            for use in self.uses:
-                for function in filter(None, (use.plugin.function, use.plugin.table)):
-                    for kernel in _kernels_near(function):
+        interpreted.end_trials()
+        self._load(self.built_in_kernels())
+
+    def defer(self, edges: int) -> None:
+        """If the graph is small and kernels are not in the cache, let runs try them as Python.
+
+        A pipeline with a user's rule is never tried so: only the compiler finds that rule's
+        errors, and Python's integers may give it other values.
+        """
+        if not interpreted.is_worth_a_trial(edges):
+            return
+        needed = self.built_in_kernels(_MAIN_KINDS)
+        is_ours = all(rule_kernel(use.plugin).is_built_in for use in self.compiled)
+        if is_ours and not all(kernel.is_ready() for kernel in needed):
+            load = partial(self._load, needed)
+            for kernel in self.built_in_kernels():
+                kernel.defer(load if kernel in needed else kernel.load)
+            for rule in self._rules:
+                rule.load_later = load
+
+    def prepare(self) -> None:
+        """Load what every run needs, less what is deferred.
+
+        A quick run starts no side work, so its built-in kernels are loaded when first called.
+        """
+        crash.suspect(use.plugin for use in self.uses)
+        if any(rule.load_later for rule in self._rules):
+            self._load_users_kernels()
+        else:
+            self._load(self.built_in_kernels(_MAIN_KINDS))
+
+    @cached_property
+    def _rules(self) -> list[Compiled]:
+        return [Compiled(use.plugin, use.options) for use in self.compiled]
+
+    def _load(self, built_in: list[Kernel]) -> None:
+        """Users' code goes first, so that its errors are reported without a wait."""
+        with compiling(built_in):
+            for rule in self._rules:
+                if not rule_kernel(rule.plugin).is_built_in:
+                    rule.load()
+            self._load_users_kernels()
+        for rule in self._rules:
+            rule.load()
+
+    def _load_users_kernels(self) -> None:
+        for use in self.uses:
+            for function in use.functions:
+                for kernel in _kernels_near(function):
+                    if not kernel.is_built_in:
                         _load_for(use.plugin, function, kernel)
-        for kernel in shared:
-            kernel.load()
+
+    def built_in_kernels(self, kinds: Iterable[str] = KIND_KEYS) -> list[Kernel]:
+        """The engine's kernels, and those of the plugins of these kinds.
+
+        The rules follow the engine, since they reuse many of the helpers compiled for it.
+        """
+        uses = [use for kind in kinds for use in self.of(kind)]
+        rules = [rule_kernel(use.plugin) for use in reversed(self.compiled) if use in uses]
+        called = [x for use in uses for function in use.functions for x in _kernels_near(function)]
+        shared: Any = (engine.search, convert.export_node, blocks.measure, *restrict.KERNELS)
+        return [x for x in (shared[0], *rules, *shared[1:], *called) if x.is_built_in]
 
 
 def _kernels_near(function: Any) -> list[Kernel]:

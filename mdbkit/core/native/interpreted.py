@@ -1,12 +1,19 @@
-"""Gives code that runs with NUMBA_DISABLE_JIT=1 the integers that it has when compiled.
+"""Runs a kernel as Python, with the integers that it has when compiled.
 
 Compiled code reads every item as a 64-bit integer, and stores as many bits as fit. NumPy would
 keep a sum of `uint8` items in 8 bits, take `True + True` for `True`, and refuse to store 256.
+
+A *trial* is such a run in place of compiling. It notes what each write replaces, so that it can be
+undone once the process has spent its allowance of steps. The compiled kernel then starts from the
+same memory, and the caller cannot tell which of the two answered.
 """
 
 from __future__ import annotations
 
+import math
+import os
 import threading
+from collections import deque
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -14,14 +21,56 @@ import numpy as np
 
 _SIGN, _MASK = 2**63, 2**64 - 1
 _INTEGERS = (int, np.integer)
+_INDICES = (*_INTEGERS, slice)
 _NEGATIVE = "index {} is negative, and compiled code does not count from the end"
+
+TRIAL_STEPS = 1_500_000
+"""The reads and writes that all the trials of a process may make: about two seconds' worth."""
+_STEPS_PER_EDGE = 100
+"""Even a sparse graph, with next to no search, takes about twice this."""
+
+
+class Abandoned(Exception):
+    """A trial was undone. The kernel has to be compiled."""
+
+
+class Allowance:
+    """The steps that are left. Threads share it without a lock, since it need not be exact."""
+
+    def __init__(self, steps: float) -> None:
+        self.steps = steps
+
+
+class Call:
+    """One kernel call that runs as Python."""
+
+    def __init__(self, allowance: Allowance, undoable: bool) -> None:
+        self._allowance = allowance
+        self._replaced: deque[tuple[np.ndarray, Any, Any]] = deque(maxlen=None if undoable else 0)
+
+    def step(self) -> None:
+        self._allowance.steps -= 1
+        if self._allowance.steps < 0:
+            raise Abandoned
+
+    def write(self, array: np.ndarray, index: Any, value: Any) -> None:
+        self.step()
+        old = array[index].copy() if isinstance(index, slice) else array.item(index)
+        self._replaced.append((array, index, old))
+        np.ndarray.__setitem__(array, index, value)
+
+    def undo(self) -> None:
+        for array, index, old in reversed(self._replaced):
+            np.ndarray.__setitem__(array, index, old)
 
 
 class _Thread(threading.local):
-    in_kernel = False
+    call: Call | None = None
 
 
-_thread = _Thread()
+thread = _Thread()
+"""`thread.call` is the kernel call that this thread is running as Python, if any."""
+_trials = Allowance(TRIAL_STEPS)
 
 
 class Word(int):
@@ -53,20 +102,25 @@ class Pointer(np.ndarray):
     """A view of an array. In a kernel, its items are read and written as compiled code does it."""
 
     def __getitem__(self, index: Any) -> Any:
-        if not (_thread.in_kernel and isinstance(index, _INTEGERS)):
+        call = thread.call
+        if call is None or not isinstance(index, _INTEGERS):
             return super().__getitem__(index)
         if index < 0:
             raise IndexError(_NEGATIVE.format(index))
+        call.step()
         return Word(self.item(index)) if self.itemsize == 8 else self.item(index)
 
     def __setitem__(self, index: Any, value: Any) -> None:
-        if _thread.in_kernel and isinstance(index, _INTEGERS):
+        call = thread.call
+        if call is None or not isinstance(index, _INDICES):
+            return super().__setitem__(index, value)
+        if not isinstance(index, slice):
             if index < 0:
                 raise IndexError(_NEGATIVE.format(index))
             bits = 8 * self.itemsize
             lowest = -(1 << bits - 1) if self.dtype.kind == "i" else 0
             value = (int(value) - lowest) % (1 << bits) + lowest
-        super().__setitem__(index, value)
+        return call.write(self, index, value)
 
     def __iter__(self) -> Iterator[Any]:
         return map(self.__getitem__, range(len(self)))
@@ -76,11 +130,39 @@ class Pointer(np.ndarray):
         return array[()] if return_scalar else array
 
 
-def run(function: Callable[..., Any], arguments: list[Any]) -> Any:
+def run(function: Callable[..., Any], arguments: list[Any], call: Call | None = None) -> Any:
     """Call a kernel's function."""
-    outer, _thread.in_kernel = _thread.in_kernel, True
+    outer, thread.call = thread.call, call or Call(Allowance(math.inf), undoable=False)
     try:
         value = function(*arguments)
     finally:
-        _thread.in_kernel = outer
+        thread.call = outer
     return int(value) if isinstance(value, _INTEGERS) else value
+
+
+def trial(function: Callable[..., Any], arguments: list[Any]) -> Any:
+    """Call a kernel's function, or else leave all memory as it was and raise Abandoned.
+
+    An error abandons the trial too, so the compiled kernel decides whether there is one.
+    """
+    call = Call(_trials, undoable=True)
+    try:
+        call.step()
+        with np.errstate(over="ignore"):
+            return run(function, arguments, call)
+    except BaseException as error:
+        call.undo()
+        if not isinstance(error, Exception):  # Ctrl-C.
+            raise
+        end_trials()
+        raise Abandoned from error
+
+
+def is_worth_a_trial(edges: int) -> bool:
+    """Whether the steps that are left may be enough for a problem of so many edges."""
+    return os.environ.get("MDBKIT_INTERPRET") != "0" and edges * _STEPS_PER_EDGE < _trials.steps
+
+
+def end_trials() -> None:
+    """From now on, this process compiles every kernel that it calls."""
+    _trials.steps = -math.inf

@@ -6,6 +6,7 @@ import inspect
 import logging
 import typing
 from collections.abc import Callable, Sequence
+from contextlib import nullcontext, suppress
 from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
 from typing import Any, TypeVar
@@ -14,7 +15,7 @@ from numba import types
 from numba.core.compiler_lock import global_compiler_lock
 from numba.extending import register_jitable
 
-from mdbkit.core.native import digest, extensions, interpreted, linking, store
+from mdbkit.core.native import clock, digest, extensions, interpreted, linking, store
 from mdbkit.core.native.pointers import INNER, JIT
 from mdbkit.core.native.snapshot import Snapshot
 from mdbkit.core.native.struct import StructType, converter, numba_type, twin_converter
@@ -34,7 +35,7 @@ def helper(function: F) -> F:
     """Let compiled code call this function. Python still calls it as it is."""
     if inspect.isfunction(function):
         setattr(function, extensions.HELPER, True)
-    return register_jitable(**INNER)(function)
+    return register_jitable(**linking.HELPER_OPTIONS)(function)
 
 
 def kernel(function: F) -> F:
@@ -85,7 +86,13 @@ class Kernel:
         self._declared = (tuple(arguments), result)
         self._options = INNER if by_address else {"nogil": True, "no_cfunc_wrapper": True}
         self._version: _Version | None = None
+        self._last_key = ""
+        self._load_later: Callable[[], object] | None = None
         self.__doc__ = function.__doc__
+        self.is_built_in = origin.is_ours(origin.module_of(self.function))
+        self.recipe = f"{origin.module_of(self.function)}:{self.function.__name__}"
+        """How another process gets it: an object's name, then those of any functions to apply to
+        that object, with commas between."""
 
     @property
     def _signature(self) -> tuple[tuple[Any, ...], Any]:
@@ -106,6 +113,18 @@ class Kernel:
         """Whether it needs no compiling. If it is on disk, this loads it."""
         return not JIT or self._current(compiling=False).compiled is not None
 
+    @property
+    def is_loaded(self) -> bool:
+        return self._version is not None
+
+    def is_stored(self) -> bool:
+        """Whether the cache has the version last looked for. It never waits for the compiler."""
+        return store.holds(self._last_key)
+
+    def defer(self, load: Callable[[], object]) -> None:
+        """Until it is loaded, try each call as Python. `load` is called when a trial fails."""
+        self._load_later = load
+
     def load(self) -> None:
         """Get its machine code for a run: from memory, from disk or made now."""
         if JIT:
@@ -124,6 +143,19 @@ class Kernel:
     def __call__(self, *args: Any) -> Any:
         if not JIT:
             return interpreted.run(self.function, _converted(self._twin_converters, args))
+        if self._load_later and not self.is_loaded:
+            return self.try_as_python(self._load_later, *args)
+        return self._run_compiled(args)
+
+    def try_as_python(self, load: Callable[[], object], *args: Any) -> Any:
+        """Call it as Python. If that is abandoned, call `load` and then its machine code."""
+        with clock.paused():
+            with suppress(interpreted.Abandoned):
+                return interpreted.trial(self.function, _converted(self._twin_converters, args))
+            load()
+        return self._run_compiled(args)
+
+    def _run_compiled(self, args: tuple[Any, ...]) -> Any:
         version = self._current()
         return version.compiled.entry_point(*_converted(version.converters, args))
 
@@ -135,10 +167,12 @@ class Kernel:
         version = self._version
         if version and version.is_current():
             return version
-        with global_compiler_lock:
+        # A user's kernel may be compiled again at every call, and must not stop the clock for ever.
+        with clock.paused() if self.is_built_in else nullcontext(), global_compiler_lock:
             if self._version is not version and self._version and self._version.is_current():
                 return self._version  # Another thread was first.
             version = self._new_version()
+            self._last_key = version.key
             if version.compiled is None and compiling:
                 version = self._compile(version)
             if version.compiled is not None:
@@ -162,7 +196,7 @@ class Kernel:
 
     def _compile(self, version: _Version) -> _Version:
         global _storing
-        _announce()
+        announce()
         snapshot = version.snapshot
         renewed = extensions.jitted(_describe(version.roots).items)
         extensions.forget(renewed)
@@ -199,5 +233,6 @@ def _converted(converters: list[Callable[[Any], Any]], values: tuple[Any, ...]) 
 
 
 @cache
-def _announce() -> None:
+def announce() -> None:
+    """Say, once, why the process is about to be slow."""
     logging.getLogger("mdbkit").info("compiling kernels; later runs reuse them")

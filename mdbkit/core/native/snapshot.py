@@ -25,7 +25,7 @@ from numba.extending import register_jitable
 
 from mdbkit.core.native import extensions
 from mdbkit.core.native.digest import digest, text_hash
-from mdbkit.core.native.pointers import INNER
+from mdbkit.core.native.linking import HELPER_OPTIONS
 from mdbkit.core.native.struct import Struct
 from mdbkit.core.reflect import bytecode, origin
 from mdbkit.core.reflect.bytecode import UNBOUND, Read
@@ -132,7 +132,7 @@ class Snapshot:
             callee = njit(**options)(blank)
             item, how = _Helper(callee, partial(_fix, callee, fixed)), f"{options} {fixed}"
         else:
-            item, how = _Helper(blank, partial(register_jitable(**INNER), blank)), ""
+            item, how = _Helper(blank, partial(register_jitable(**HELPER_OPTIONS), blank)), ""
         self._seen[original] = ("", item.callee)  # No hash yet, should it lead back to itself.
         key = text_hash(how + self._copy(source, blank)[0])
         # Numba names a function's Python environment after it, and that name is shared.

@@ -1,4 +1,8 @@
-"""The folder of compiled kernels. It is only a cache: any fault in it means compiling again."""
+"""The folder of compiled kernels. It is only a cache: any fault in it means compiling again.
+
+A stored kernel is code, so a file is loaded only if nobody but a trusted user can have written it:
+this user, root, or the owner of the folder that MDBKIT_CACHE_DIR names.
+"""
 
 import contextlib
 import hashlib
@@ -6,10 +10,12 @@ import logging
 import os
 import pickle
 import re
+import stat
 import tempfile
+from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 from llvmlite.binding import parse_assembly
 from numba.core.compiler import CompileResult
@@ -22,6 +28,8 @@ LIMIT_MB = 256
 _CHECKSUM = hashlib.sha256().digest_size
 _SUFFIX = ".kernel-2"
 """It has the format's version. The files of version 1 may hold other code than their key says."""
+_READING = sum(getattr(os, f"O_{x}", 0) for x in ("RDONLY", "BINARY", "NOFOLLOW", "NONBLOCK"))
+"""Flags for `os.open`. A link or a pipe under a kernel's name is neither followed nor waited on."""
 _OURS = re.compile(r"[0-9a-f]{32}\.kernel(-\d+)?(\.\w+\.part)?")
 
 
@@ -29,21 +37,39 @@ _OURS = re.compile(r"[0-9a-f]{32}\.kernel(-\d+)?(\.\w+\.part)?")
 def folders() -> list[Path]:
     """Where kernels are looked for, in order. They are saved in the first that takes them."""
     home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
-    chosen = os.environ.get("MDBKIT_CACHE_DIR")
     numba_folder = os.environ.get("NUMBA_CACHE_DIR")
-    found = [Path(chosen) if chosen else Path(numba_folder or home, "mdbkit")]
+    found = [_chosen() or Path(numba_folder or home, "mdbkit")]
     with contextlib.suppress(OSError):
         found.append(Path(tempfile.gettempdir(), f"mdbkit-{_user()}"))
     return found
+
+
+@contextlib.contextmanager
+def first_folder_only() -> Iterator[Path]:
+    """Do without the temporary folder meanwhile, so that every kernel ends up in the first."""
+    first, *others = folders()
+    del folders()[1:]
+    try:
+        yield first
+    finally:
+        folders().extend(others)
+
+
+def holds(key: str) -> bool:
+    """Whether a file has this key. It may yet fail to load."""
+    return any(os.path.exists(folder / f"{key}{_SUFFIX}") for folder in folders())
 
 
 def load(key: str) -> Any:
     for folder in folders():
         with contextlib.suppress(Exception):
             path = folder / f"{key}{_SUFFIX}"
-            stored = path.read_bytes()
-            checksum, payload = stored[:_CHECKSUM], stored[_CHECKSUM:]
-            if _is_trusted(folder) and _checksum(key, payload) == checksum:
+            with open(os.open(path, _READING), "rb") as file:
+                if not _is_trusted(os.fstat(file.fileno()), folder):
+                    _warn_of(folder)
+                    continue
+                checksum, payload = file.read(_CHECKSUM), file.read()
+            if _checksum(key, payload) == checksum:
                 with contextlib.suppress(OSError):
                     os.utime(path)
                 rtsys.initialize(cpu_target.target_context)
@@ -53,17 +79,35 @@ def load(key: str) -> Any:
 
 def save(key: str, compiled: Any) -> None:
     for folder in folders():
-        with contextlib.suppress(Exception):
-            folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-            if _is_trusted(folder):
-                payload, name = dumps(_reduced(compiled)), f"{key}{_SUFFIX}"
-                with tempfile.NamedTemporaryFile(
-                    dir=folder, prefix=f"{name}.", suffix=".part", delete=False
-                ) as file:
-                    file.write(_checksum(key, payload) + payload)
-                os.replace(file.name, folder / name)
-                _trim(folder)
-                return
+        with contextlib.suppress(Exception), _new_file(folder, key) as (file, part):
+            payload = dumps(_reduced(compiled))
+            file.write(_checksum(key, payload) + payload)
+            file.close()
+            os.replace(part, folder / f"{key}{_SUFFIX}")
+            _trim(folder)
+            return
+
+
+def writable_folder() -> Path | None:
+    """The folder that kernels are saved in, if any takes them."""
+    for folder in folders():
+        with contextlib.suppress(OSError), _new_file(folder, "0" * 32):
+            return folder
+    return None
+
+
+@contextlib.contextmanager
+def _new_file(folder: Path, key: str) -> Iterator[tuple[BinaryIO, Path]]:
+    """A file under a temporary name. Others may read it if the folder and the umask let them."""
+    folder.mkdir(mode=0o755 if folder == _chosen() else 0o700, parents=True, exist_ok=True)
+    part = folder / f"{key}{_SUFFIX}.{os.urandom(8).hex()}.part"
+    try:
+        with open(part, "xb", opener=lambda name, flags: os.open(name, flags, 0o644)) as file:
+            if not _is_trusted(os.fstat(file.fileno()), folder):
+                raise PermissionError(f"a kernel in {folder} would not be trusted")
+            yield file, part
+    finally:
+        part.unlink(missing_ok=True)
 
 
 def _checksum(key: str, payload: bytes) -> bytes:
@@ -111,9 +155,23 @@ def _user() -> int:
     return os.getuid() if hasattr(os, "getuid") else 0
 
 
-def _is_trusted(folder: Path) -> bool:
-    """A kernel is code, so the fallback in the shared temporary folder must be ours alone."""
-    if folder == folders()[0] or not hasattr(os, "getuid"):
+def _chosen() -> Path | None:
+    name = os.environ.get("MDBKIT_CACHE_DIR")
+    return Path(name) if name else None
+
+
+def _is_trusted(file: os.stat_result, folder: Path) -> bool:
+    """Whether only a trusted user can have written this file of the folder."""
+    if not hasattr(os, "getuid"):
         return True
-    status = folder.lstat()
-    return status.st_uid == _user() and not status.st_mode & 0o022
+    if folder in folders()[1:] and folder.lstat().st_uid != _user():
+        return False  # Anyone may make a folder, or a link, of that name in the temporary folder.
+    owners = {_user(), 0, *([folder.stat().st_uid] if folder == _chosen() else [])}
+    return stat.S_ISREG(file.st_mode) and file.st_uid in owners and not file.st_mode & 0o022
+
+
+@cache
+def _warn_of(folder: Path) -> None:
+    logging.getLogger("mdbkit").warning(
+        "Some kernels in %s are ignored, since another user owns them or may write to them.", folder
+    )

@@ -24,11 +24,10 @@ from numba.extending import (
     register_model,
 )
 
-from mdbkit.core.native.interpreted import Pointer, wrapped
+from mdbkit.core.native.interpreted import Pointer, thread, wrapped
+from mdbkit.core.native.linking import HELPER_OPTIONS
 from mdbkit.core.native.pointers import (
     I64,
-    INNER,
-    JIT,
     AddressModel,
     AddressType,
     PointerType,
@@ -94,13 +93,14 @@ class Struct:
         cls.layout = {key: (slot, numba_type(fields[key])) for slot, key in enumerate(fields)}
         for key, member in list(vars(cls).items()):
             if isinstance(member, property):
-                overload_attribute(own_type, key, jit_options=INNER)(_implemented_by(member.fget))
+                overload_attribute(own_type, key, jit_options=HELPER_OPTIONS)(
+                    _implemented_by(member.fget)
+                )
             elif inspect.isfunction(member) and not key.startswith("__"):
-                overload_method(own_type, key, jit_options=INNER)(_implemented_by(member))
+                overload_method(own_type, key, jit_options=HELPER_OPTIONS)(_implemented_by(member))
         for key, (slot, kind) in cls.layout.items():
-            setattr(cls, key, _field(slot, kind) if JIT else 0)
-        if not JIT:
-            cls.__setattr__ = _twin_setter(cls.layout)  # type: ignore[method-assign]
+            make = _address_field if isinstance(kind, AddressType) else _number_field
+            setattr(cls, key, make(slot, kind))
 
     def __init__(self, **values: Any) -> None:
         self._place(_Memory(len(self.layout)), 0)
@@ -113,15 +113,15 @@ class Struct:
 
     def _place(self, memory: _Memory, start: int) -> Self:
         self._memory, self._start = memory, start
-        if not JIT:
-            memory.held[start] = self
         return self
 
     def __getitem__(self, index: int) -> Self:
-        start = self._start + index * len(self.layout)
-        if not JIT and start in self._memory.held:
-            return self._memory.held[start]
-        return self.__new__(type(self))._place(self._memory, start)
+        start, memory = self._start + int(index) * len(self.layout), self._memory
+        if thread.call is None:
+            return self.__new__(type(self))._place(memory, start)
+        if start not in memory.structs:
+            memory.structs[start] = self.__new__(type(self))._place(memory, start)
+        return memory.structs[start]
 
     def __index__(self) -> int:
         """The struct's address."""
@@ -142,6 +142,11 @@ class _Memory:
         self.views: dict[type, np.ndarray] = {np.int64: words, np.float64: words.view(np.float64)}
         self.address = words.ctypes.data
         self.held: dict[int, Any] = {}
+        """By word: the array or struct that Python stored there."""
+        self.targets: dict[int, tuple[int, Any]] = {}
+        """For kernels that run as Python, by word: its address, and the object at that address."""
+        self.structs: dict[int, Any] = {}
+        """For the same kernels, by first word: the structs that they have used."""
 
 
 def converter(kind: Any) -> Callable[[Any], Any]:
@@ -160,46 +165,58 @@ def twin_converter(kind: Any) -> Callable[[Any], Any]:
         return convert
 
     def checked(value: Any) -> Any:
-        if type(value) is Pointer and value.dtype == getattr(kind, "item", None):
-            return value  # Kernels store these in structs all the time.
         convert(value)
         return value.reshape(-1).view(Pointer) if isinstance(kind, PointerType) else value
 
     return checked
 
 
-def _twin_setter(layout: dict[str, tuple[int, Any]]) -> Any:
-    converters = {
-        key: _int_or_object if kind == types.int64 else twin_converter(kind)
-        for key, (_, kind) in layout.items()
-    }
-
-    def write(self: Struct, key: str, value: Any) -> None:
-        if key in converters and not isinstance(value, Struct):
-            value = converters[key](value)
-        vars(self)[key] = value
-
-    return write
-
-
-def _int_or_object(value: Any) -> Any:
-    """Where compiled code keeps an address in an int, Python keeps the object."""
-    return wrapped(int(value)) if isinstance(value, int | float | np.generic) else value
-
-
-def _field(slot: int, kind: Any) -> property:
-    convert, is_address = converter(kind), isinstance(kind, AddressType)
+def _number_field(slot: int, kind: Any) -> property:
+    convert = converter(kind)
     dtype = np.float64 if kind == types.float64 else np.int64
+    cast = (lambda value: wrapped(int(value))) if kind == types.int64 else convert
 
     def read(self: Struct) -> Any:
-        if is_address:
-            return self._memory.held[self._start + slot]
+        if call := thread.call:
+            call.step()
         return convert(self._memory.views[dtype].item(self._start + slot))
 
     def write(self: Struct, value: Any) -> None:
-        self._memory.views[dtype][self._start + slot] = convert(value)
-        if is_address:
-            self._memory.held[self._start + slot] = value
+        if call := thread.call:
+            call.write(self._memory.views[dtype], self._start + slot, cast(value))
+        else:
+            self._memory.views[dtype][self._start + slot] = convert(value)
+
+    return property(read, write)
+
+
+def _address_field(slot: int, kind: Any) -> property:
+    """A field for an array or a struct. To a kernel, one that was never set is 0."""
+    address_in, as_twin = converter(kind), twin_converter(kind)
+
+    def read(self: Struct) -> Any:
+        memory, at = self._memory, self._start + slot
+        if (call := thread.call) is None:
+            return memory.held[at]
+        call.step()
+        address = memory.views[np.int64].item(at)
+        known, target = memory.targets.get(at, (0, 0))
+        if address != known:
+            if at not in memory.held or address != address_in(memory.held[at]):
+                raise LookupError("Python cannot follow an address that compiled code stored")
+            _, target = memory.targets[at] = address, as_twin(memory.held[at])
+        return target
+
+    def write(self: Struct, value: Any) -> None:
+        memory, at = self._memory, self._start + slot
+        if call := thread.call:
+            address = 0 if type(value) is int else address_in(value)
+            call.write(memory.views[np.int64], at, address)
+            memory.targets[at] = address, value
+        else:
+            memory.views[np.int64][at] = address_in(value)
+            memory.held[at] = value
+            memory.targets.pop(at, None)
 
     return property(read, write)
 
@@ -224,7 +241,7 @@ def _slot(context: Any, builder: Any, struct: StructType, value: Any, name: str)
 
 
 @lower_getattr_generic(StructType)
-def _read_field(context: Any, builder: Any, struct: StructType, value: Any, name: str) -> Any:
+def read_field(context: Any, builder: Any, struct: StructType, value: Any, name: str) -> Any:
     address, kind, tag = _slot(context, builder, struct, value, name)
     loaded = tagged(builder, builder.load(address), tag)
     return builder.trunc(loaded, ir.IntType(1)) if kind == types.boolean else loaded

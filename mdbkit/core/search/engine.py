@@ -76,7 +76,7 @@ def decompose(work: Workspace, root: int) -> None:
     sub.root, sub.best, sub._plugin_memory = root, fresh(work.best), rule.memory
     rule.calls += 1
     work.running = 0
-    invoke(rule.function, sub, rule.options, False)
+    invoke(rule.callee, sub, False)
     if rule.memory.room:
         work.effort += after_call(rule.memory)
     work.running = -1
@@ -120,7 +120,7 @@ def run_rule(work: Workspace, node: Node, index: int) -> int:
     node._scratch_used, node._plugin_memory = 0, rule.memory
     charge_rule(node)
     work.running = index
-    value = invoke(rule.function, node, rule.options, index < work.first_reduction)
+    value = invoke(rule.callee, node, index < work.first_reduction)
     if rule.memory.room:
         node.spend(after_call(rule.memory))
     work.running = -1

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import cache, lru_cache
 from typing import Any, Generic
 
@@ -12,66 +13,87 @@ from mdbkit.core.diagnosis.compiling import explain_compiling
 from mdbkit.core.errors import PluginLoadError
 from mdbkit.core.native.kernel import Kernel
 from mdbkit.core.native.pointers import ADDRESS, I64, JIT, primitive
-from mdbkit.core.native.struct import Struct, StructType
+from mdbkit.core.native.struct import Struct, StructType, read_field
 from mdbkit.core.search.memory import Memory
 from mdbkit.core.search.node import Node
 from mdbkit.core.search.subproblem import Subproblem
 
 
-class Rule(Struct):
+class Callee(Struct):
+    """How to call a plugin. All threads share it.
+
+    For an engine that runs as Python, its attribute `twin` has the function and the options.
+    """
+
     function: int
+    """The address of its machine code, or 0 until that is loaded."""
     options: int
     """The address of its options, or 0 if it takes none."""
+
+
+class Rule(Struct):
+    callee: Callee
     memory: Memory
     calls: int
     pruned: int
     removed: int
 
 
-def invoke(function: Any, subject: Any, options: Any, returns: bool) -> int:
+def invoke(callee: Any, subject: Any, returns: bool) -> int:
     """Call a plugin. An exception in it passes through the engine to Python."""
-    value = function(subject, options) if options else function(subject)
+    function, options = callee.twin
+    value = function(subject) if options is None else function(subject, options)
     return int(value) if returns else 0
 
 
-@primitive(invoke, lambda *_: types.int64, types.Integer, StructType, types.Integer, types.Boolean)
+@primitive(invoke, lambda *_: types.int64, StructType, StructType, types.Boolean)
 def _invoke(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    function, options = (
+        read_field(context, builder, signature.args[0], args[0], name)
+        for name in ("function", "options")
+    )
     # Every plugin returns one machine word, a number or None, and C allows a spare argument.
     kinds = [signature.args[1], types.voidptr]
     callee = context.call_conv.get_function_type(types.int64, kinds).as_pointer()
-    values = [args[1], builder.inttoptr(args[2], ADDRESS)]
+    values = [args[1], builder.inttoptr(options, ADDRESS)]
     status, word = context.call_conv.call_function(
-        builder, builder.inttoptr(args[0], callee), types.int64, kinds, values
+        builder, builder.inttoptr(function, callee), types.int64, kinds, values
     )
     with builder.if_then(status.is_error, likely=False):
         context.call_conv.return_status_propagate(builder, status)
-    return builder.select(builder.icmp_signed("!=", args[3], I64(0)), word, I64(0))
+    return builder.select(builder.icmp_signed("!=", args[2], I64(0)), word, I64(0))
 
 
 class Compiled(Generic[P]):
     """A plugin's machine code together with the values of its options."""
 
     def __init__(self, plugin: P, options: Options) -> None:
+        """Nothing is compiled yet: call `load`, or set `load_later`."""
         self.plugin = plugin
-        self._options = _options_struct(plugin)(**dict(options)) if plugin.options else None
-        self._function = _address(plugin) if JIT else plugin.function
+        values = _options_struct(plugin)(**dict(options)) if plugin.options else None
+        self.callee = Callee(options=0 if values is None else int(values))
+        vars(self.callee)["twin"] = (plugin.function, values)
+        self.load_later: Callable[[], object] | None = None
+        """If set, the engine must run as Python until this function has loaded the rule."""
 
-    def fill(self, rule: Rule) -> None:
-        rule.function = self._function  # type: ignore[assignment]
-        if self._options is not None:
-            rule.options = int(self._options) if JIT else self._options  # type: ignore[assignment]
+    def load(self) -> None:
+        if JIT and not self.callee.function:
+            self.callee.function = _address(self.plugin)
+        self.load_later = None
 
 
 @lru_cache(maxsize=1024)
-def _kernel(plugin: Plugin) -> Kernel:
+def rule_kernel(plugin: Plugin) -> Kernel:
     arguments = [(Subproblem if plugin.kind == "decomposition" else Node).native]
     arguments += [_options_struct(plugin).native] if plugin.options else []
     result = types.int64 if plugin.kind == "bound" else types.none
-    return Kernel(plugin.function, arguments, result, by_address=True)
+    kernel = Kernel(plugin.function, arguments, result, by_address=True)
+    kernel.recipe += f",{__name__}:rule_kernel"
+    return kernel
 
 
 def _address(plugin: Plugin) -> int:
-    kernel = _kernel(plugin)
+    kernel = rule_kernel(plugin)
     try:
         return kernel.address
     except Exception as error:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
@@ -155,10 +156,13 @@ class Searcher:
                 signal[0] = 0
                 self._give_away(donate)
 
-    def call(self, function: Callable[..., int], *args: object) -> int:
+    def call(self, function: Any, *args: object) -> int:
         """Call a kernel that runs plugins, and name the plugin if it raises."""
         try:
             with self._profile.timing(self._running):
+                for rule in self._rules:
+                    if load := rule.load_later:
+                        return function.try_as_python(load, self.work, *args)
                 return function(self.work, *args)
         except (Exception, SystemExit) as error:
             if self.work.running < 0:

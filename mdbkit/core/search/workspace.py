@@ -111,7 +111,7 @@ def allocate(
         frame.planes = np.empty(PLANES * (words_for(size) + 3), np.int64)
     slots = Rule.array(len(rules))
     for index, rule in enumerate(rules):
-        rule.fill(slots[index])
+        slots[index].callee = rule.callee
     kinds = [rule.plugin.kind for rule in rules]
     first_reduction = 1 + kinds.count("bound")
     found_room = 1 << 14

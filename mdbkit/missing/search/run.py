@@ -7,13 +7,14 @@ in short slices on the caller's thread, which is how the clock and Ctrl-C are wa
 from __future__ import annotations
 
 import math
-import time
 from typing import Any
 
 import numpy as np
 
 from mdbkit.api import solve
 from mdbkit.core.graph import LEFT, RIGHT
+from mdbkit.core.native import clock
+from mdbkit.core.native.background import load_or_defer
 from mdbkit.core.problem import MAX_K, Problem
 from mdbkit.core.results.answer import Stats, Status, StopReason
 from mdbkit.core.results.block import Block
@@ -29,9 +30,9 @@ from mdbkit.missing.search.tree import easier_side, keep_branching, start_tree
 from mdbkit.missing.search.walk import keep_walking, start_walk, try_prefixes
 from mdbkit.missing.table_graph import TableGraph
 
-_KERNELS: tuple[Any, ...] = (
+KERNELS: tuple[Any, ...] = (
+    *(keep_branching, keep_walking, try_prefixes, count_pairs),
     *(list_marks, transpose, count_twins, weigh_columns, incumbent.count_holes),
-    *(try_prefixes, keep_walking, keep_branching, count_pairs),
 )
 _FIRST_SLICE, _SLICE = 20_000, 5_000_000
 """Elementary operations; a full slice takes about 10 ms."""
@@ -40,8 +41,8 @@ _ENGINE_EDGES = 25_000_000
 """The largest graph that the engine is given. It takes about 32 bytes an edge."""
 _ENGINE_RATE, _EDGES_A_VERTEX = 4_000_000, 10
 """A turn is of use to the engine if it has a second for so many edges."""
-_ENGINE_LOADING = 2.0
-"""Seconds. If the engine takes longer to start, it is compiling."""
+_CELLS_AN_EDGE = 20
+"""So many cells of a table take as long as one edge of a graph, since only the holes are listed."""
 _LEAST_SECONDS = 0.5
 """With less time left, the steps that cannot be cut short are not begun."""
 _AUTO_LIMIT, _AUTO_LIMIT_WITHOUT_HOPE = 10.0, 3.0
@@ -49,8 +50,9 @@ _AUTO_LIMIT, _AUTO_LIMIT_WITHOUT_HOPE = 10.0, 3.0
 
 def search(mask: Mask, problem: Problem, request: Request) -> Found:
     """Ctrl-C returns the best block so far. Compiling does not count against the time limit."""
-    for kernel in _KERNELS:
-        kernel.load()
+    load_or_defer(KERNELS, mask.size // _CELLS_AN_EDGE)
+    checker: Any = incumbent.count_holes
+    checker.defer(checker.load)  # After Ctrl-C while compiling, the answer needs only this one.
     run = _Run(mask, problem, request)
     try:
         run.take_turns()
@@ -61,7 +63,7 @@ def search(mask: Mask, problem: Problem, request: Request) -> Found:
 
 class _Run:
     def __init__(self, mask: Mask, problem: Problem, request: Request) -> None:
-        self._started = time.perf_counter()
+        self._started = clock.now()
         self._problem, self._request = problem, request
         self._holes = holes_of(mask)
         self._graph = TableGraph(self._holes, self._holes.labels)
@@ -102,7 +104,7 @@ class _Run:
         is_complete = self._is_proved and self.stop_reason == "time_limit"
         reason = "completed" if is_complete else self.stop_reason
         bound = max(0, values, self._tree.ceiling)
-        seconds = time.perf_counter() - self._started
+        seconds = clock.now() - self._started
         stats = Stats(solve_seconds=seconds, nodes=self._nodes, plugins={})
         return Found(
             self._holes, self._problem, block, max(0, values), bound, status, reason, stats
@@ -134,15 +136,15 @@ class _Run:
             is_far = self._tree.ceiling > 2 * self._best > 0
             is_hopeless = is_far and self._graph.edge_count > _ENGINE_EDGES
             limit = _AUTO_LIMIT_WITHOUT_HOPE if is_hopeless else _AUTO_LIMIT
-        return (math.inf if limit is None else limit) - (time.perf_counter() - self._started)
+        return (math.inf if limit is None else limit) - (clock.now() - self._started)
 
     def _is_over(self) -> bool:
         return self._is_proved or self.stop_reason != "time_limit" or self._seconds_left() <= 0
 
     def _search_holes(self, seconds: float) -> None:
         """The walk that leads gets most of the walks' time."""
-        until = time.perf_counter() + seconds
-        while not self._is_over() and time.perf_counter() < until:
+        until = clock.now() + seconds
+        while not self._is_over() and clock.now() < until:
             work = min(_SLICE, _FIRST_SLICE << min(self._rounds, 20))
             ranked = sorted(self._walks, key=lambda walk: -walk.table.record)
             keep_walking(ranked[-1 if self._rounds % 4 == 3 else 0], work)
@@ -162,7 +164,6 @@ class _Run:
         graph.targets  # noqa: B018  Built now, so that it counts against the limit.
         limit = max(0.0, min(seconds, self._seconds_left()))
         start = self.found().as_result(graph.labels) if self._best > NO_BLOCK else None
-        called = time.perf_counter()
         result = solve(
             graph,
             problem.k,
@@ -174,8 +175,6 @@ class _Run:
             time_limit=limit,
             warm_start=start,
         )
-        waited = time.perf_counter() - called - result.stats["solve_seconds"]
-        self._started += max(0.0, waited - _ENGINE_LOADING)
         self._nodes += result.stats["nodes"]
         if result.blocks and result.edges > self._best:
             self._from_engine = result.blocks[0]

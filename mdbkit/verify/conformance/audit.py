@@ -137,6 +137,7 @@ def audit(
     loaded = load_graph(graph, config, extras)
     case = Case(loaded, config.problem.resolve(loaded))
     pipeline = resolve(config.pipeline, case.problem, installed().extended(extras))
+    pipeline.load()
     result = uninterrupted(solve(loaded, config=config, plugins=extras))
     truth = find_truth(case, result, reference)
     gaps = [_ITSELF] * truth.itself

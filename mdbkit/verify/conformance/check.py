@@ -11,6 +11,7 @@ from typing import Any
 
 from mdbkit.core.errors import ConfigError, InputError
 from mdbkit.core.framework.plugin import SUBJECTS, Plugin
+from mdbkit.core.native.interpreted import end_trials
 from mdbkit.core.native.pointers import JIT
 from mdbkit.verify.cases.case import Case
 from mdbkit.verify.cases.large_case import LargeCase
@@ -61,6 +62,7 @@ def check_plugin(
         raise ConfigError(
             "cases must be 1 or more, large and seed 0 or more, and patience 0 to 1e6 seconds."
         )
+    end_trials()  # It is the machine code that is under test.
     failure = None
     for tally, failure in _run_phases(subject, cases, large, seed, patience):
         tallies.append(tally)

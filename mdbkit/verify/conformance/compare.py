@@ -11,6 +11,7 @@ from mdbkit.api import solve, written_out
 from mdbkit.core.config.run_config import Config
 from mdbkit.core.errors import ConfigError, MdbkitError
 from mdbkit.core.graph import Graph
+from mdbkit.core.native.interpreted import end_trials
 from mdbkit.core.results.result import Result
 from mdbkit.core.text import aligned, counted
 from mdbkit.io.arguments import load_graph, plugin_list
@@ -134,7 +135,8 @@ class _InProcess:
         self._variant, self._results = variant, results
 
     def prepare(self) -> None:
-        """`solve` loads its kernels before it starts its clock."""
+        """`solve` keeps compiling off its clock. Only machine code is worth timing."""
+        end_trials()
 
     def identity(self, case: Case) -> None:
         """A comparison keeps no run for later."""

@@ -4,6 +4,7 @@ import os
 import subprocess
 import sys
 import time
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -187,6 +188,63 @@ def test_a_file_of_the_first_release_or_of_another_key_is_not_loaded(compiled, t
     path.with_stem("b" * 32).write_bytes(path.read_bytes())
     path.rename(path.with_suffix(".kernel"))
     assert store.load("a" * 32) is None and store.load("b" * 32) is None
+
+
+@pytest.mark.parametrize(("umask", "folder", "file"), [(0, 0o755, 0o644), (0o077, 0o700, 0o600)])
+def test_the_umask_says_whether_others_can_read_a_chosen_cache(
+    umask, folder, file, compiled, tmp_path, monkeypatch
+):
+    chosen = tmp_path / "shared"
+    monkeypatch.setenv("MDBKIT_CACHE_DIR", str(chosen))
+    monkeypatch.setattr(store, "folders", lambda: [chosen])
+    before = os.umask(umask)
+    try:
+        store.save("a" * 32, compiled)
+    finally:
+        os.umask(before)
+    assert [x.stat().st_mode & 0o777 for x in (chosen, *chosen.iterdir())] == [folder, file]
+
+
+def test_a_read_only_cache_is_read(compiled, tmp_path):
+    store.save("a" * 32, compiled)
+    (path,) = tmp_path.iterdir()
+    path.chmod(0o444)
+    tmp_path.chmod(0o555)
+    try:
+        assert store.load("a" * 32)
+    finally:
+        tmp_path.chmod(0o755)
+
+
+def test_a_file_that_others_may_change_or_that_is_no_plain_file_is_not_loaded(
+    compiled, tmp_path, caplog
+):
+    store.save("a" * 32, compiled)
+    (path,) = tmp_path.iterdir()
+    for mode in (0o664, 0o646):
+        path.chmod(mode)
+        assert store.load("a" * 32) is None
+    assert caplog.text.count("are ignored") == 1
+    path.chmod(0o644)
+    path.symlink_to(path.rename(tmp_path / "elsewhere"))
+    assert store.load("a" * 32) is None
+    path.unlink()
+    os.mkfifo(path)
+    assert store.load("a" * 32) is None
+
+
+@pytest.mark.parametrize(
+    ("file_owner", "is_chosen", "is_trusted"),
+    [(0, False, True), (7, False, True), (8, False, False), (8, True, True), (9, True, False)],
+)
+def test_user_7_trusts_the_owner_8_of_a_folder_only_by_naming_it(
+    file_owner, is_chosen, is_trusted, monkeypatch
+):
+    folder = SimpleNamespace(stat=lambda: SimpleNamespace(st_uid=8))
+    monkeypatch.setattr(store, "_user", lambda: 7)
+    monkeypatch.setattr(store, "_chosen", lambda: folder if is_chosen else None)
+    file = SimpleNamespace(st_uid=file_owner, st_mode=0o100644)
+    assert store._is_trusted(file, folder) == is_trusted
 
 
 def test_the_cache_keeps_what_was_used_last_within_its_limit(compiled, tmp_path, monkeypatch):

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import itertools
-import time
 from collections import defaultdict
 from collections.abc import Callable
 
 import numpy as np
 
+from mdbkit.core.native import clock
 from mdbkit.core.native.pointers import Ids, Words
 from mdbkit.core.run.context import Context, Stopped
 from mdbkit.core.run.execution import sampling
@@ -42,7 +42,7 @@ class Runner:
         self, search: RoundSearch, units: list[Unit], quota: int, signal: Words,
         donate: Callable[[Unit], object],
     ) -> Outcome:  # fmt: skip
-        context, started = search.context, time.perf_counter()
+        context, started = search.context, clock.now()
 
         def found(left: Ids, right: Ids) -> None:
             context.found(left, right)
@@ -63,7 +63,7 @@ class Runner:
         del self._busy[searcher]
         self._idle.append(searcher)
         total.counters = [(calls, pruned, removed) for calls, pruned, removed in counters.tolist()]
-        total.seconds = time.perf_counter() - started
+        total.seconds = clock.now() - started
         return total
 
     def improve(self, index: int, quota: int, signal: Words) -> Outcome:

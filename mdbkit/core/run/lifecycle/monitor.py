@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import math
 import threading
-import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 
 from mdbkit.core.config.run_config import Config
 from mdbkit.core.diagnosis.profile import ENGINE
+from mdbkit.core.native import clock
 from mdbkit.core.results.answer import Stats, Status
 from mdbkit.core.results.profile import WARM_START, add_times
 from mdbkit.core.results.progress import Progress
@@ -62,13 +62,17 @@ class Monitor:
     def _work(self, start: Snapshot | None) -> None:
         driver, context = self._driver, self._context
         try:
+            if not context.profile.is_on:
+                context.pipeline.defer(context.graph.edge_count)
             if self._journal and start and (fault := driver.restore(start)):
                 raise self._journal.refusal(fault)
             if not (start and start.open_work.is_done):
                 for block in self._warm_blocks:
                     context.pool.offer(*block, WARM_START)
-                context.pipeline.load()
-            self._started = time.perf_counter()
+                if context.profile.is_on:  # A profile is of compiled code, and not of compiling.
+                    context.pipeline.load()
+                context.pipeline.prepare()
+            self._started = clock.now()
             if context.limits.time_limit == 0:
                 context.stop("time_limit")
             self._loaded.set()
@@ -100,8 +104,8 @@ class Monitor:
                     self._progress(self._report())
 
     def _nap(self, until: float) -> float:
-        save_in = max(_SHORTEST_NAP, self._journal.due_in()) if self._journal else math.inf
-        return max(0, min(until - self._seconds(), save_in))
+        save_in = self._journal.due_in() if self._journal else math.inf
+        return max(_SHORTEST_NAP, min(until - self._seconds(), save_in))
 
     def _note(self) -> None:
         self._history.note(self._seconds(), *self._edges_and_bound(self._driver.standing))
@@ -120,7 +124,7 @@ class Monitor:
         return last
 
     def _seconds(self) -> float:
-        return 0.0 if self._started is None else time.perf_counter() - self._started
+        return 0.0 if self._started is None else clock.now() - self._started
 
     def _report(self) -> Progress:
         now = self._driver.standing
