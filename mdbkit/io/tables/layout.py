@@ -73,10 +73,14 @@ def other_ways(sample: Sample) -> str:
 
 
 def _ranked(sample: Sample, measured: Measured | None = None) -> list[Weighed]:
+    if measured is None and sample.ranking:
+        return sample.ranking
     weighed = [Weighed(x, _findings(x)) for x in candidates(sample, measured)]
     weighed = [x for x in weighed if x.score > 0 or not isinstance(x.reading, Lists)]
     ranking = sorted(weighed, key=lambda x: -x.score)
     sample.report.weighed("readings", ranking[: 2 * _MOST_OFFERS])
+    if measured is None:
+        sample.ranking.extend(ranking)
     return ranking
 
 

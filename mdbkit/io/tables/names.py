@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Sequence
+from functools import lru_cache
 
 
 def _set(words: str) -> frozenset[str]:
@@ -59,6 +60,7 @@ _GENERIC = re.compile(r"(?i)(v|x|f|var|field|col|column)[ _.]?\d+|\.\.\.\d+|_c\d
 _STEM = re.compile(r"((?:[\W_]*+[^\W\d_])*+)[\W_]*+\d.*|(.{2,}?)(?:[A-Z]|[\W_][A-Za-z])")
 
 
+@lru_cache(1024)
 def words_of(name: str) -> list[str]:
     return re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower())
 

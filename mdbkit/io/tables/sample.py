@@ -5,9 +5,10 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import pairwise
+from typing import Any
 
 from mdbkit.core.config.input_config import InputConfig
 from mdbkit.core.text import visible
@@ -32,6 +33,7 @@ class Column:
     """Whether it is a frame's index, or a first column without a name."""
     repeats_later: bool = False
     """Whether a label is known to repeat beyond the sample."""
+    _pairs: dict[int, int] = field(default_factory=dict)
 
     @cached_property
     def counts(self) -> Counter[str]:
@@ -108,7 +110,9 @@ class Column:
 
     def pairs_with(self, other: Column) -> int:
         """How many different pairs of cells the two columns hold."""
-        return len(set(zip(self.cells, other.cells, strict=True)))
+        if other.place not in self._pairs:
+            self._pairs[other.place] = len(set(zip(self.cells, other.cells, strict=True)))
+        return self._pairs[other.place]
 
     def __str__(self) -> str:
         return visible(self.name, 40) or f"{'index ' * self.is_index}column {self.place + 1}"
@@ -125,6 +129,8 @@ class Sample:
     """Whether its columns are stored with names and types, and not as text."""
     is_pivot: bool = False
     lone_column_advice: str = ""
+    ranking: list[Any] = field(default_factory=list)
+    """Its readings as `layout` has weighed them, kept because several steps ask for them."""
 
     @cached_property
     def columns(self) -> list[Column]:

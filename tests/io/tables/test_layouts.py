@@ -91,6 +91,9 @@ CLEAN = {
     "two levels of rows": wide("region,bird,{}", "north,{bird},{cells}", names=SITES)
     .replace("north,t", "south,t")
     .replace("tit", "jay"),
+    "numbered columns after facts": wide(
+        "bird,family,order,{}", "{bird},f{i},perching,{cells}", names=["1", "4", "5", "9"]
+    ),
     "counts, corner": wide(",{}"),
     "counts, R": wide("{}", "{bird} {cells}", " "),
     "counts by year": wide("bird,{}", names=["2019", "2020", "2021", "2022"]),
@@ -179,6 +182,11 @@ DOUBTFUL = {
         long("bird,place,seen").replace("wood", "caf\u00e9", 1).replace("wood", "cafe\u0301"),
         "--merge-alike",
         SIZE,
+    ),
+    "line numbers between": (
+        "\n".join(f"c{u} {i} {x}" for u, row in enumerate(MEALS) for i, x in enumerate(row, 1)),
+        "--right-column 3",
+        (6, 8, 24),
     ),
     "a row of text": (wide("bird,{}\nsoil,clay,peat,peat,sand"), "--ignore-row soil", SIZE),
     "featureCounts": (

@@ -60,6 +60,7 @@ SIDE: list[Sign[pairs.Side]] = [
     Sign(-1, "{} has few numbers, as ratings do", pairs.has_few_numbers),
     Sign(-4, "{} groups the labels of another column", pairs.groups_another),
     Sign(-4, "{} counts the rows", lambda x: pairs.never_repeats(x) and x.column.counts_rows),
+    Sign(-3, "{} numbers the rows of each label", pairs.numbers_each_list),
     Sign(-3, "no label repeats in {}", pairs.never_repeats),
     Sign(-3, "each label in {} has just one partner", pairs.has_one_partner),
 ]

@@ -33,7 +33,8 @@ class FirstRow:
     def values(self) -> list[Column]:
         """The columns after the first, if they may be those of a matrix and this row names them."""
         values = [x for x in self.columns[1:] if x.cells and x.texts <= len(x.cells) / 4]
-        is_most = len(values) >= max(2, len(self.columns) - 2) - self.is_matrix
+        width = len(self.columns)
+        is_most = len(values) >= max(2, min(width - 2, width / 2)) - self.is_matrix
         return values if is_most and len({x.name for x in values}) == len(values) else []
 
     @cached_property

@@ -35,7 +35,7 @@ class Lines:
         columns = self.kept if side == COLUMNS else []
         runs = [list(run) for large, run in groupby(columns, self._has_large) if not large]
         longest = max(runs, key=len, default=[])
-        is_block = len(longest) > 2 and len(longest) > sum(map(len, runs)) / 2
+        is_block = len(longest) > 2 and 2 * len(longest) >= len(columns) and len(runs) < 4
         self.marks = range(longest[0], longest[-1] + 1) if is_block else range(0)
         """The columns of the longest run that holds only 0 and 1."""
 
@@ -89,7 +89,8 @@ def meets_everything(x: Line) -> bool:
 
 def is_called_fact(x: Line) -> bool:
     """As `Length` and `sample id` are, among other names."""
-    has_values = x.lines.side == COLUMNS or x.lines.large[x.place] > 0
+    is_filled = x.lines.gaps[x.place] < 2 or x.lines.is_beside_marks(x.place)
+    has_values = is_filled and (x.lines.side == COLUMNS or x.lines.large[x.place] > 0)
     others = (not names.is_field(name) for name in x.lines.first_names)
     return x.has_peers and has_values and names.is_fact(x.name) and sum(others) > 1
 

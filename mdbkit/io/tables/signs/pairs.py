@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from itertools import groupby
 
 from mdbkit.io.tables import names
 from mdbkit.io.tables.readings import Pairs
-from mdbkit.io.tables.sample import Column
+from mdbkit.io.tables.sample import FEWEST_ROWS, Column
 
 _MOST_FINER = 8
 """So many spare columns are compared with a side."""
@@ -44,6 +45,15 @@ def groups_another(x: Side) -> bool:
     spare = (y for y in x.pairs.spare[:_MOST_FINER] if not y.is_time and not y.is_measure)
     finer = (y for y in spare if 1 < len(own.counts) < len(y.counts) <= len(y.cells) / 2)
     return any(y.pairs_with(own) == len(y.counts) < y.pairs_with(other) for y in finer)
+
+
+def numbers_each_list(x: Side) -> bool:
+    """As the lines of an order are numbered: 1, 2, 3 for each label of the other side."""
+    cells, owners = x.column.cells, Side(x.pairs, 1 - x.side).column.cells
+    if x.column.is_label or len(cells) < 2 * FEWEST_ROWS or cells[0] not in ("0", "1"):
+        return False
+    places = (i for _, run in groupby(owners) for i, _ in enumerate(run, int(cells[0])))
+    return all(cell == str(place) for cell, place in zip(cells, places, strict=True))
 
 
 def never_repeats(x: Side) -> bool:
