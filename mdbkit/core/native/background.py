@@ -13,8 +13,11 @@ import pkgutil
 import signal
 import subprocess
 import sys
+import threading
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, nullcontext, suppress
+from concurrent.futures import Future, wait
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
+from typing import Any
 
 from numba.core.compiler_lock import global_compiler_lock
 
@@ -28,6 +31,8 @@ _KERNELS_PER_CHILD = 4
 """A child takes about as long to start as this process takes to compile so many small kernels."""
 _CHILD_SECONDS = 600
 """A child that is still running after this long is stuck, and ends itself."""
+_POLL_SECONDS = 0.25
+"""A wait without a limit does not notice Ctrl-C on every system."""
 _PR_SET_PDEATHSIG = 1
 _CHILD = f"""
 import sys
@@ -43,33 +48,37 @@ _children: dict[subprocess.Popen[bytes], int] = {}
 @contextmanager
 def compiling(kernels: Sequence[Kernel]) -> Iterator[None]:
     """Load these built-in kernels by the end of the block. Put the slowest to compile first."""
-    missing = [kernel for kernel in dict.fromkeys(kernels) if not kernel.is_ready()]
-    if not missing:
+    missing = _missing(kernels)
+    if missing:
+        with _watched(missing), _shared(missing):
+            yield
+    else:
         yield
-        return
-
-    def count_done() -> int:
-        return sum(kernel.is_loaded or kernel.is_stored() for kernel in missing)
-
-    watcher = watching.watcher
-    interpreted.end_trials()
-    with clock.paused(), global_compiler_lock:
-        missing = [kernel for kernel in missing if not kernel.is_ready()]  # By another thread.
-        announce()
-        try:
-            _start_children(missing)
-            with watcher(count_done, len(missing)) if watcher else nullcontext():
-                yield
-                for kernel in missing:
-                    kernel.load()
-        finally:
-            stop_children()
 
 
 def load_all(kernels: Sequence[Kernel]) -> None:
-    """Load these built-in kernels. Put the slowest to compile first."""
-    with compiling(kernels):
-        pass
+    """Load these built-in kernels. Put the slowest to compile first.
+
+    Another thread compiles, and goes on after Ctrl-C. Interrupted, Numba may never work again.
+    """
+    if not (missing := _missing(kernels)):
+        return
+    outcome: Future[None] = Future()
+
+    def work() -> None:
+        try:
+            with _shared(missing):
+                pass
+        except BaseException as error:
+            outcome.set_exception(error)
+        else:
+            outcome.set_result(None)
+
+    threading.Thread(target=work, name="mdbkit", daemon=True).start()
+    with _watched(missing):
+        while not wait([outcome], _POLL_SECONDS).done:
+            pass
+    outcome.result()
 
 
 def load_or_defer(kernels: Sequence[Kernel], edges: int) -> None:
@@ -89,6 +98,44 @@ def stop_children() -> None:
             with child:
                 child.kill()
         _children.pop(child, None)
+
+
+def _missing(kernels: Sequence[Kernel]) -> list[Kernel]:
+    return [kernel for kernel in dict.fromkeys(kernels) if not kernel.is_ready()]
+
+
+def _watched(kernels: Sequence[Kernel]) -> AbstractContextManager[object]:
+    def count_done() -> int:
+        return sum(kernel.is_loaded or kernel.is_stored() for kernel in kernels)
+
+    return watching.watcher(count_done, len(kernels)) if watching.watcher else nullcontext()
+
+
+@contextmanager
+def _shared(kernels: Sequence[Kernel]) -> Iterator[None]:
+    """Start the children, run the block, and then load every kernel."""
+    interpreted.end_trials()
+    with clock.paused(), global_compiler_lock, _without_collections():
+        announce()
+        try:
+            _start_children(_missing(kernels))  # Another thread may have held the lock for them.
+            yield
+            for kernel in kernels:
+                kernel.load()
+        finally:
+            stop_children()
+
+
+@contextmanager
+def _without_collections() -> Iterator[None]:
+    """Numba makes many objects and little garbage, so looking for cycles would only take time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def _start_children(kernels: Sequence[Kernel]) -> None:
@@ -119,11 +166,15 @@ def serve(recipes: list[str]) -> None:
     if sys.platform == "linux":
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, ctypes.c_ulong(signal.SIGKILL))
     faulthandler.dump_traceback_later(_CHILD_SECONDS, exit=True)
-    gc.set_threshold(100_000)  # Numba makes many objects and little garbage.
+    gc.disable()
     for recipe in recipes:
         os.write(1, b".")
-        value, *makers = map(pkgutil.resolve_name, recipe.split(","))
-        for make in makers:
-            value = make(value)
-        value.load()
+        _made_by(recipe).load()
     os._exit(0)
+
+
+def _made_by(recipe: str) -> Any:
+    value, *makers = map(pkgutil.resolve_name, recipe.split(","))
+    for make in makers:
+        value = make(value)
+    return value

@@ -142,10 +142,14 @@ class Kernel:
 
     def __call__(self, *args: Any) -> Any:
         if not JIT:
-            return interpreted.run(self.function, _converted(self._twin_converters, args))
+            return self.as_python(*args)
         if self._load_later and not self.is_loaded:
             return self.try_as_python(self._load_later, *args)
         return self._run_compiled(args)
+
+    def as_python(self, *args: Any) -> Any:
+        """Call it as Python, however long that takes."""
+        return interpreted.run(self.function, _converted(self._twin_converters, args))
 
     def try_as_python(self, load: Callable[[], object], *args: Any) -> Any:
         """Call it as Python. If that is abandoned, call `load` and then its machine code."""

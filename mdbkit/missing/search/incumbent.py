@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 
 from mdbkit.core.errors import MdbkitError
@@ -48,7 +50,10 @@ def check(holes: Graph, problem: Problem, block: Sides, values: int) -> None:
 def _costs(holes: Graph, side: int, others: Ids) -> Words:
     """For each line of a side, its holes in these lines of the other side."""
     costs = np.zeros(holes.shape[side], np.int64)
-    count_holes(view(holes, side), np.array(others, np.int32), len(others), costs)
+    # It is unloaded only for a small table, whose answer after Ctrl-C must not wait for compiling.
+    counter: Any = count_holes
+    count = counter if counter.is_loaded else counter.as_python
+    count(view(holes, side), np.array(others, np.int32), len(others), costs)
     return costs
 
 

@@ -51,8 +51,6 @@ _AUTO_LIMIT, _AUTO_LIMIT_WITHOUT_HOPE = 10.0, 3.0
 def search(mask: Mask, problem: Problem, request: Request) -> Found:
     """Ctrl-C returns the best block so far. Compiling does not count against the time limit."""
     load_or_defer(KERNELS, mask.size // _CELLS_AN_EDGE)
-    checker: Any = incumbent.count_holes
-    checker.defer(checker.load)  # After Ctrl-C while compiling, the answer needs only this one.
     run = _Run(mask, problem, request)
     try:
         run.take_turns()

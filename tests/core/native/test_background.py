@@ -7,7 +7,11 @@ from contextlib import contextmanager
 
 import pytest
 
+from mdbkit.core.config.run_config import Config
+from mdbkit.core.framework.pipeline import compose, resolve
+from mdbkit.core.framework.registry import installed
 from mdbkit.core.native import background, store, watching
+from mdbkit.missing.search.run import KERNELS
 from tests.long_runs import wait_until
 
 STUCK = """
@@ -135,6 +139,14 @@ def test_a_child_needs_an_interpreter_and_a_cache(owner, name, value, starts, fo
     assert len(shares(monkeypatch)) == starts
 
 
+def test_a_child_can_find_every_built_in_kernel():
+    for preset in ("auto", "mdbp", "mdcadp"):
+        config = Config().updated(preset=preset)
+        pipeline = resolve(compose(config, installed()), None, installed())
+        for kernel in (*pipeline.built_in_kernels(), *KERNELS):
+            assert background._made_by(kernel.recipe) is kernel
+
+
 def test_a_watcher_can_count_the_kernels(monkeypatch):
     seen = []
 
@@ -145,5 +157,6 @@ def test_a_watcher_can_count_the_kernels(monkeypatch):
         seen.append((count_done(), total))
 
     monkeypatch.setattr(watching, "watcher", watcher)
-    shares(monkeypatch, 3)
+    with background.compiling([Fake("x") for _ in range(3)]):
+        pass
     assert seen == [(0, 3), (3, 3)]

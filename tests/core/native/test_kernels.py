@@ -1,11 +1,12 @@
 """Compiled primitives against plain Python."""
 
+import numba
 import numpy as np
 import pytest
 
 from mdbkit.core.native.bits import count_and, members, transpose_block, words_for
 from mdbkit.core.native.tally import MOST_TALLIED, PLANES, tallied_below, tally_columns
-from mdbkit.sdk import Words, kernel, sort
+from mdbkit.sdk import Words, helper, kernel, sort
 
 RNG = np.random.default_rng(0)
 
@@ -73,3 +74,40 @@ def test_column_tallies(rows, size):
 def test_a_kernel_refuses_an_array_of_another_type():
     with pytest.raises(TypeError, match="int64"):
         transpose_and_sort(np.zeros(64, np.int32), np.zeros(1, np.int64), 1)
+
+
+@helper
+def _halved(value):
+    if value < 0:
+        raise ValueError("negative", value)
+    print("halving", value)
+    return value // 2
+
+
+@numba.njit
+def _steps(value):
+    if value == 0:
+        return 0
+    return 1 + _steps(_halved(value))
+
+
+@helper
+def _quartered(value):
+    return _halved(_halved(value))
+
+
+@numba.njit
+def _jitted(value):
+    return _quartered(value) + _steps(value)
+
+
+@kernel
+def _mixed(value: int) -> int:
+    return 100 * _jitted(value) + _quartered(value)
+
+
+def test_helpers_may_print_and_raise_and_be_called_by_recursive_njit_functions(capfd):
+    assert _mixed(9) == 100 * (2 + 4) + 2
+    assert capfd.readouterr().out.count("halving") == 8
+    with pytest.raises(ValueError, match="negative"):
+        _mixed(-1)

@@ -13,7 +13,7 @@ import pytest
 import mdbkit
 from mdbkit import sdk
 from mdbkit.core.errors import PluginLoadError
-from mdbkit.core.native import clock, interpreted
+from mdbkit.core.native import background, clock, interpreted
 from mdbkit.core.native.kernel import Kernel
 from mdbkit.core.native.pointers import Words, clear
 from mdbkit.core.native.struct import Struct
@@ -28,15 +28,15 @@ def summary(result):
     return [result.status, blocks, result.stats["nodes"], result.stats.get("effort")]
 
 
-def solved(**settings):
-    return summary(mdbkit.solve(GRAPH, 2, 3, threads=1, **settings))
+def solved(graph=GRAPH, **settings):
+    return summary(mdbkit.solve(graph, 2, 3, threads=1, **settings))
 
 
 RUNS = {
     "solve": solved,
     "top": lambda: solved(top=3),
-    "mdbp": lambda: solved(preset="mdbp"),
-    "frontier": lambda: summary(mdbkit.frontier(GRAPH, 1, threads=1)),
+    "mdbp": lambda: solved(GRAPH[:8, :8], preset="mdbp"),
+    "frontier": lambda: summary(mdbkit.frontier(GRAPH[:9, :8], 1, threads=1)),
     "dropna": lambda: summary(mdbkit.dropna(TABLE, 2, threads=1, return_result=True)[1]),
 }
 
@@ -167,6 +167,21 @@ def test_ctrl_c_undoes_a_trial(allow):
     with pytest.raises(KeyboardInterrupt):
         interpreted.trial(interrupted, [words.view(interpreted.Pointer)])
     assert words[0] == 0
+
+
+def test_ctrl_c_while_dropna_compiles_gives_the_best_so_far(allow, monkeypatch):
+    def interrupt(_kernels):
+        raise KeyboardInterrupt
+
+    allowance, plenty = allow(10**9), 10**9
+    RUNS["dropna"]()
+    allow(int(0.8 * (plenty - allowance.steps)))
+    monkeypatch.setattr(background, "load_all", interrupt)
+    monkeypatch.setattr(Kernel, "is_loaded", False)
+    monkeypatch.setattr(Kernel, "_run_compiled", None)
+    with pytest.warns(UserWarning, match="Ctrl-C"):
+        kept, result = mdbkit.dropna(TABLE, 2, return_result=True)
+    assert result.stop_reason == "interrupt" and np.isnan(kept).sum() <= 2 < kept.size
 
 
 def test_the_clock_stands_still_during_pauses_that_overlap():
