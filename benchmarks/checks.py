@@ -12,7 +12,7 @@ from mdbkit.core.framework.registry import installed
 from mdbkit.verify import check_plugin
 
 ROOT = Path(__file__).resolve().parents[1]
-UNSOUND = [ROOT / f"tests/verify/conformance/{name}.py" for name in ("unsound", "unsound_at_scale")]
+UNSOUND = sorted((ROOT / "tests/verify/conformance").glob("unsound*.py"))
 EXAMPLE = ROOT / "examples/plugin/src"
 
 
@@ -46,8 +46,10 @@ def main() -> int:
         start = os.times()
         report = check_plugin(plugin, cases=args.cases, large=args.large, seed=args.seed)
         *cpu, wall = (now - then for now, then in zip(os.times(), start, strict=True))
-        verdict = f"fails in {report.failure.phase}" if report.failure else "passes"
-        print(f"{plugin.name:28} {verdict:20} {wall:6.1f} s, {sum(cpu):6.1f} s of CPU", flush=True)
+        verdict = "passes thinly" if report.doubts else "passes"
+        if report.failure:
+            verdict = f"fails in {report.failure.phase}, after {report.tallies[-1].cases:,}"
+        print(f"{plugin.name:28} {verdict:32} {wall:6.1f} s, {sum(cpu):6.1f} s of CPU", flush=True)
         if report.passed != sound:
             surprises.append(plugin.name)
         if args.verbose or report.passed != sound:

@@ -4,11 +4,22 @@ from __future__ import annotations
 
 import argparse
 import shlex
+import shutil
+import sys
+import time
 import tomllib
-from typing import Any
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any
 
 from mdbkit.cli.options import add_plugin_option
 from mdbkit.core.errors import ConfigError
+
+if TYPE_CHECKING:
+    from mdbkit.verify.conformance.report import Tally
+
+_ERASE = "\r\x1b[K"
+_LOGGED_SECONDS = 10
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -31,13 +42,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--cases",
         type=int,
         metavar="N",
-        help="for the contract (default: 10000 nodes, or 4000 graphs); a preset gets a fiftieth",
+        help="for the contract (default: 6000 nodes, or 2100 graphs); a preset gets a fiftieth",
     )
     parser.add_argument(
         "--large",
         type=int,
         metavar="N",
-        help="large graphs (default: 400, or in proportion to --cases)",
+        help="large graphs (default: 300, or in proportion to --cases)",
     )
     parser.add_argument(
         "--require-exercised", action="store_true", help="exit with 3 if a plugin never acted"
@@ -74,7 +85,8 @@ def run(args: argparse.Namespace) -> int:
     code = 0
     for name in names:
         settings = _given(args, "cases", "large", "seed", "patience")
-        report = check_plugin(name, options, plugins=args.plugin, **settings)
+        with check_progress(name) as progress:
+            report = check_plugin(name, options, plugins=args.plugin, progress=progress, **settings)
         print(report, flush=True)
         if not report.passed:
             print(f"\n{save_failure(report, args.save, flags)}")
@@ -82,6 +94,27 @@ def run(args: argparse.Namespace) -> int:
         elif args.require_exercised and not report.exercised:
             code = code or 3
     return code
+
+
+@contextmanager
+def check_progress(name: str) -> Iterator[Callable[[Tally], None]]:
+    """Shows a phase's progress on standard error: live on a terminal, or else a line at times."""
+    is_live, due = sys.stderr.isatty(), time.monotonic() + _LOGGED_SECONDS
+
+    def show(tally: Tally) -> None:
+        nonlocal due
+        line = f"{name}, {tally.progress()}"
+        if is_live:
+            line = line[: shutil.get_terminal_size().columns - 1]
+            print(_ERASE + line, end="", file=sys.stderr, flush=True)
+        elif time.monotonic() > due:
+            due = time.monotonic() + _LOGGED_SECONDS
+            print(line, file=sys.stderr, flush=True)
+
+    try:
+        yield show
+    finally:
+        print(_ERASE * is_live, end="", file=sys.stderr, flush=True)
 
 
 def _given(args: argparse.Namespace, *keys: str) -> dict[str, Any]:

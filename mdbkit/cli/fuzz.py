@@ -11,6 +11,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from mdbkit.cli.check import check_progress
 from mdbkit.cli.options import add_plugin_option
 from mdbkit.core.errors import ConfigError, InputError, PluginLoadError
 from mdbkit.core.text import counted
@@ -116,7 +117,7 @@ def _large_cases_pass(
     from mdbkit.core.framework.solvers import whole_solver
     from mdbkit.verify.conformance.check import PATIENCE
     from mdbkit.verify.conformance.large_fuzz import PipelineAtScale
-    from mdbkit.verify.conformance.runner import run_large
+    from mdbkit.verify.conformance.runner import explained, run_large
 
     for subject in subjects if cases else ():
         config = subject.settings["config"]
@@ -124,8 +125,11 @@ def _large_cases_pass(
             continue
         print(f"{subject.name}: trying {counted(len(cases), 'large graph')}", file=sys.stderr)
         phase = PipelineAtScale(config, args.plugin)
-        subject.at_scale, failure = run_large(phase, phase.trials(cases), PATIENCE, math.inf)
+        with check_progress(subject.name) as progress:
+            trials = phase.trials(cases)
+            subject.at_scale, failure = run_large(phase, trials, PATIENCE, math.inf, progress)
         if failure:
+            failure = explained(phase, failure, subject.at_scale, PATIENCE)
             trial: Any = failure.case
             print(f"{subject.name} fails at scale, in {phase.culprit(trial)}:\n\n{failure}")
             _offer_replay(trial.recipe, args.save)

@@ -22,6 +22,8 @@ from mdbkit.verify.cases.witnesses import Ids, neighbours_among
 from mdbkit.verify.references.search_space import TooLargeError
 
 MAX_VERTICES = 18
+TABLED_VERTICES = 15
+"""A check lists every block of a graph of up to so many vertices, which takes a millisecond."""
 _INT64_BITS = 62
 _LONGEST_LIST, _SHORTENED_LIST, _LONGEST_LABEL = 64, 12, 24
 
@@ -156,6 +158,10 @@ class BlockTable:
         else:
             gone = before & self.optimal
         return int(np.where(gone, self.edges, -1).argmax()) if gone.any() else None
+
+    def ids(self, block: int) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
+        left, right = (np.flatnonzero(inside[block]).astype(np.int32) for inside in self.inside)
+        return left, right
 
     def describe(self, block: int) -> str:
         edges = counted(int(self.edges[block]), "edge")

@@ -15,6 +15,8 @@ from mdbkit.core.config.problem_settings import problem_settings
 from mdbkit.core.errors import InputError
 from mdbkit.core.graph import LEFT, RIGHT, Graph
 from mdbkit.core.problem import Problem
+from mdbkit.core.text import counted
+from mdbkit.verify.cases.witnesses import dense_graph
 
 VERSION = 1
 
@@ -32,10 +34,9 @@ class Case:
         cells = np.asarray(matrix, bool)
         if cells.ndim != 2:
             raise InputError(f"A case needs a matrix of 2 dimensions, got {cells.ndim}.")
-        lefts, rights = np.nonzero(cells)
         left_labels = [f"u{i}" for i in range(cells.shape[LEFT])]
         right_labels = [f"v{j}" for j in range(cells.shape[RIGHT])]
-        return cls(Graph.from_ids(lefts, rights, left_labels, right_labels), problem)
+        return cls(dense_graph(cells, (left_labels, right_labels)), problem)
 
     @cached_property
     def matrix(self) -> NDArray[np.bool_]:
@@ -91,6 +92,20 @@ class Case:
         rows = [f"{name:>{pad}} {row}" for name, row in zip(names, self._rows(".#"), strict=True)]
         ruler = " " * (pad + 1) + "".join(str(column % 10) for column in range(width))
         return "\n".join([f"{height} x {width}, {settings}", ruler, *rows])
+
+    def summary(self) -> str:
+        """Its sizes and settings, for a graph that is too large to print."""
+        graph = self.graph
+        settings = (
+            f"{key}: {len(value):,} of them" if isinstance(value, list) else f"{key}={value}"
+            for key, value in self.kwargs.items()
+        )
+        degrees = " and ".join(f"{graph.degrees(side).max():,}" for side in (LEFT, RIGHT))
+        return (
+            f"{graph.shape[LEFT]:,} x {graph.shape[RIGHT]:,} with "
+            f"{counted(graph.edge_count, 'edge')}, and degrees up to {degrees}\n"
+            f"{', '.join(settings)}"
+        )
 
     def __repr__(self) -> str:
         return f"Case.from_json({self.to_json()!r})"

@@ -21,6 +21,7 @@ from mdbkit.core.problem import MAX_K, UNLIMITED, Problem
 from mdbkit.core.results.block import Block
 from mdbkit.verify.cases.block_table import Pair
 from mdbkit.verify.cases.case import Case
+from mdbkit.verify.cases.node_case import EARLIER_CALLS
 from mdbkit.verify.cases.witnesses import dense_graph, grown
 from mdbkit.verify.references.brute_force import brute_force
 
@@ -63,11 +64,13 @@ class LargeCase:
     """With "random" the block's place is filled at random, and brute force finds the witness."""
     variant: int = 0
     """Which of the nodes or rounds around the witness is meant."""
+    after: str = ""
+    """As in a `NodeCase`."""
 
     @property
     def recipe(self) -> LargeCase:
         """What the variants share."""
-        return replace(self, variant=0)
+        return replace(self, variant=0, after="")
 
     @property
     def weight(self) -> int:
@@ -151,6 +154,7 @@ class LargeCase:
             and max(sizes) <= _MOST_VERTICES
             and self.weight <= _MOST_WEIGHT
             and self.k <= MAX_K
+            and self.after in ("", *EARLIER_CALLS)
             and self.holes in HOLES
             and self.order in ORDERS
             and self.minimums in MINIMUMS

@@ -30,8 +30,9 @@ _LOPSIDED: list[dict[str, Any]] = [
 _SQUARE: list[dict[str, Any]] = [
     {"block": (20, 20), "crowd": (6000, 6000), "degree": 5, "k": 3, "holes": "line"},
     {"block": (20, 20), "crowd": (11_000, 11_000), "degree": 5, "k": 0, "order": "last"},
-    {"block": (6, 6), "crowd": (47_000, 47_000), "k": 1, "order": "last"},  # 2^31 pairs
-    {"block": (6, 6), "crowd": (65_530, 65_530), "k": 0, "order": "last"},  # 2^32
+    # With a hub on each side, any product of two counts or degrees passes 2^31, and then 2^32.
+    {"block": (6, 6), "hub": (47_000, 47_000), "k": 1, "order": "last"},
+    {"block": (6, 6), "hub": (1 << 16, 1 << 16), "k": 0, "order": "last"},
     {"block": (3, 3), "crowd": (70_000, 70_000), "degree": 4, "k": 0},  # The block ranks last.
     {"block": (8, 8), "crowd": (300_000, 300_000), "k": 2},
     {"block": (530, 530), "near": (70, 70), "k": min(520, MAX_K)},

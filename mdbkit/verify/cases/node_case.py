@@ -1,9 +1,11 @@
-"""A search node of a small problem, which can be printed, saved and replayed."""
+"""A search node of a test problem, which can be printed, saved and replayed."""
 
 from __future__ import annotations
 
 import json
-from dataclasses import dataclass, field
+import math
+import operator
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -12,9 +14,20 @@ from mdbkit.core.errors import InputError
 from mdbkit.core.graph import LEFT, RIGHT
 from mdbkit.verify.cases.block_table import Pair, Region, describe_limits, describe_region, packed
 from mdbkit.verify.cases.case import Case
+from mdbkit.verify.cases.witnesses import Ids
 
 VERSION = 1
 MAX_SPACING = 32
+EARLIER_CALLS = {
+    "k": "another k",
+    "best": "a higher best value",
+    "minimums": "higher minimums",
+    "maximums": "lower maximums",
+    "graph": "another graph of the same size",
+}
+"""The values of `after`, each with what is different in the earlier call."""
+_MOST_PRINTED = (30, 90)
+"""The rows and columns of the largest matrix that is printed."""
 _REGION_LETTERS = (b"Ss", b"Cc", b"pp", b"sc")
 
 Lists = tuple[list[int], list[int]]
@@ -35,6 +48,12 @@ class NodeCase:
     """Vertex v has the number v * spacing, with dropped ones between, to fill several words."""
     repack: bool = False
     """Whether the engine may first number a large node afresh, without its dropped vertices."""
+    witness: tuple[tuple[int, ...], tuple[int, ...]] | None = None
+    """The ids of a valid block to keep, in a graph that is too large to list every block."""
+    gap: float = 0
+    """The gap that the run allows. Only a prover can tell."""
+    after: str = ""
+    """A key of `EARLIER_CALLS`, if the plugin is first called with that one thing changed."""
 
     @property
     def chosen(self) -> Lists:
@@ -59,6 +78,10 @@ class NodeCase:
         chosen, candidates, passed, flagged = packed(np.array(members))
         return Region(chosen, candidates, passed, flagged, self.min_size, self.max_size)
 
+    def keeping(self, ids: tuple[Ids, Ids]) -> NodeCase:
+        """With the block of these ids as its witness."""
+        return replace(self, witness=(tuple(ids[LEFT].tolist()), tuple(ids[RIGHT].tolist())))
+
     def flaw(self) -> str | None:
         """Why no run could reach this node, or None."""
         problem = self.case.problem
@@ -76,12 +99,29 @@ class NodeCase:
                     return "its roles are not one of the letters 'SCscp.' for each vertex"
                 if any(roles[vertex] not in "Ss" for vertex in problem.required[side]):
                     return "a required vertex is not chosen"
-        return None
+        if not 0 <= self.gap < math.inf or self.after not in ("", *EARLIER_CALLS):
+            return "its gap or its earlier call is not valid"
+        return None if self._is_witness_valid() else "its witness is not a valid block"
+
+    def _is_witness_valid(self) -> bool:
+        if self.witness is None:
+            return True
+        problem = self.case.problem
+        for side, ids in enumerate(self.witness):
+            distinct = set(ids)
+            if not (
+                problem.min_size[side] <= len(ids) == len(distinct) <= problem.max_size[side]
+                and 0 <= min(ids) <= max(ids) < self.case.graph.shape[side]
+                and distinct.issuperset(problem.required[side])
+            ):
+                return False
+        return int((~self.case.matrix[np.ix_(*self.witness)]).sum()) <= problem.k
 
     def to_json(self) -> str:
         keys = ("best", "min_size", "max_size", "roles", "spacing", "repack")
+        used = [key for key in ("witness", "gap", "after") if getattr(self, key)]
         data = {"version": VERSION, "case": json.loads(self.case.to_json())}
-        return json.dumps(data | {key: getattr(self, key) for key in keys})
+        return json.dumps(data | {key: getattr(self, key) for key in (*keys, *used)})
 
     @classmethod
     def from_json(cls, text: str | bytes) -> NodeCase:
@@ -97,6 +137,9 @@ class NodeCase:
                 None if data["roles"] is None else _pair(data["roles"], str),
                 _pair(data["spacing"], int),
                 data.get("repack") is True,
+                _witness(data["witness"]) if "witness" in data else None,
+                data.get("gap", 0),
+                data.get("after", ""),
             )
             if flaw := node.flaw():
                 raise ValueError(flaw)
@@ -107,7 +150,8 @@ class NodeCase:
         return node
 
     def __str__(self) -> str:
-        return f"{self.case}\n{describe_node(self)}"
+        fits = all(map(operator.le, self.case.graph.shape, _MOST_PRINTED))
+        return f"{self.case if fits else self.case.summary()}\n{describe_node(self)}"
 
     def __repr__(self) -> str:
         return f"NodeCase.from_json({self.to_json()!r})"
@@ -132,7 +176,12 @@ def describe_node(node: NodeCase) -> str:
         lines = [describe_region(node.case, node.region)]
     if node.spacing != (1, 1):
         lines.append("numbers: rows {} apart, columns {} apart".format(*node.spacing))
-    return "\n".join([*lines, f"best = {node.best}"])
+    return "\n".join([*lines, f"best = {node.best}" + f", gap = {node.gap:g}" * bool(node.gap)])
+
+
+def _witness(values: Any) -> tuple[tuple[int, ...], tuple[int, ...]]:
+    left, right = (tuple(map(operator.index, ids)) for ids in _pair(values, list))
+    return left, right
 
 
 def _pair(values: Any, kind: type) -> tuple[Any, Any]:

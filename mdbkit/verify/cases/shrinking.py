@@ -12,6 +12,7 @@ from mdbkit.core.graph import LEFT, RIGHT
 from mdbkit.core.problem import UNLIMITED
 from mdbkit.verify.cases.block_table import BlockTable
 from mdbkit.verify.cases.case import Case
+from mdbkit.verify.cases.mutations import Sketch
 from mdbkit.verify.cases.node_case import NodeCase
 
 T = TypeVar("T")
@@ -20,11 +21,28 @@ T = TypeVar("T")
 def simpler_nodes(node: NodeCase) -> Iterator[NodeCase]:
     """Each is one step plainer, so that taking one after another ends. Some have flaws."""
     yield from _plainer_problems(node)
-    for side in (LEFT, RIGHT):
-        for vertex in range(node.case.graph.shape[side]):
-            for smaller in _without(node, side, vertex):
-                yield from _with_best_values(smaller)
+    if node.witness:
+        yield from _parts(Sketch.of(node, (np.array(node.witness[0]), np.array(node.witness[1]))))
+    else:
+        for side in (LEFT, RIGHT):
+            for vertex in range(node.case.graph.shape[side]):
+                for smaller in _without(node, side, vertex):
+                    yield from _with_best_values(smaller)
     yield from _plainer_nodes(node)
+
+
+def _parts(sketch: Sketch) -> Iterator[NodeCase]:
+    """The node less a run of one side's vertices, or less a row and a column; long runs first."""
+    shape = sketch.matrix.shape
+    for halvings in range(1, max(shape).bit_length() + 1):
+        for side, count in enumerate(shape):
+            length = count >> halvings
+            for start in range(0, count, length) if length else ():
+                rest = np.delete(np.arange(count), slice(start, start + length))
+                yield from filter(None, [sketch.select(side, rest).build()])
+    for hole in np.argwhere(~sketch.matrix)[: sum(shape)]:
+        rows, cols = (np.delete(np.arange(shape[side]), hole[side]) for side in (LEFT, RIGHT))
+        yield from filter(None, [sketch.select(LEFT, rows).select(RIGHT, cols).build()])
 
 
 def _plainer_problems(node: NodeCase) -> Iterator[NodeCase]:
@@ -67,7 +85,7 @@ def _without(node: NodeCase, side: int, vertex: int) -> Iterator[NodeCase]:
 def _with_best_values(node: NodeCase) -> Iterator[NodeCase]:
     """A smaller problem has a smaller optimum, so the best value may have to follow it."""
     yield node
-    if node.best >= 0:
+    if node.best >= 0 and node.witness is None:
         table = BlockTable.complete(node.case)
         near = int(table.edges[table.held(node.region, -1)].max(initial=0)) - 1
         if near < node.best:
@@ -78,6 +96,8 @@ def _plainer_nodes(node: NodeCase) -> Iterator[NodeCase]:
     problem, shape = node.case.problem, node.case.graph.shape
     if node.best >= 0:
         yield replace(node, best=-1)
+    if node.gap:
+        yield replace(node, gap=0)
     for side in (LEFT, RIGHT):
         if node.spacing[side] > 1:
             yield replace(node, spacing=_set(node.spacing, side, 1))
@@ -85,6 +105,8 @@ def _plainer_nodes(node: NodeCase) -> Iterator[NodeCase]:
             yield replace(node, min_size=_set(node.min_size, side, problem.min_size[side]))
         if node.max_size[side] < (most := min(problem.max_size[side], shape[side])):
             yield replace(node, max_size=_set(node.max_size, side, most))
+        if node.roles and node.roles[side].strip("C"):
+            yield replace(node, roles=_set(node.roles, side, "C" * shape[side]))
         for vertex, letter in enumerate(node.roles[side] if node.roles else ""):
             if node.roles and letter != "C":
                 plainer = "S" if letter == "s" else "C"

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -10,17 +13,20 @@ from mdbkit.core.problem import Problem
 from mdbkit.core.results.block import Block
 
 Ids = NDArray[np.integer]
+Flags = NDArray[np.bool_]
 
 
-def dense_graph(matrix: NDArray[np.bool_]) -> Graph:
-    """The graph of a matrix. Its labels are the vertices' numbers."""
+def dense_graph(
+    matrix: NDArray[np.bool_], labels: tuple[Sequence[Any], Sequence[Any]] | None = None
+) -> Graph:
+    """The graph of a matrix. By default its labels are the vertices' numbers."""
     offsets, targets = [], []
     for cells in (matrix, np.ascontiguousarray(matrix.T)):
         offsets.append(np.append(0, cells.sum(axis=1).cumsum()).astype(np.int64))
         targets.append(
             np.broadcast_to(np.arange(cells.shape[1], dtype=np.int32), cells.shape)[cells]
         )
-    labels = (range(matrix.shape[LEFT]), range(matrix.shape[RIGHT]))
+    labels = labels or (range(matrix.shape[LEFT]), range(matrix.shape[RIGHT]))
     return Graph((offsets[LEFT], offsets[RIGHT]), (targets[LEFT], targets[RIGHT]), labels)
 
 
@@ -40,9 +46,39 @@ def edges_within(graph: Graph, ids: tuple[Ids, Ids]) -> int:
     return int(neighbours_among(graph, side, ids[1 - side])[ids[side]].sum())
 
 
-def grown(graph: Graph, ids: tuple[Ids, Ids], problem: Problem) -> Block:
+def peeled(
+    matrix: Flags, problem: Problem, allowed: Sequence[Flags] = (), chosen: Sequence[Flags] = ()
+) -> tuple[Ids, Ids] | None:
+    """A large block: drop the vertex with the largest share of holes until at most k are left.
+
+    It starts from the `allowed` vertices and keeps the `chosen` ones. None if it cannot keep the
+    minimums. It ignores maximums and required vertices.
+    """
+    holes = (~matrix).astype(float)
+    alive = [own.astype(float) for own in allowed] or [np.ones(count) for count in matrix.shape]
+    free = [~own for own in chosen] or [np.ones(count, bool) for count in matrix.shape]
+    sizes, least = [int(own.sum()) for own in alive], problem.min_size
+    while sizes[LEFT] >= least[LEFT] and sizes[RIGHT] >= least[RIGHT]:
+        misses = [holes @ alive[RIGHT] * alive[LEFT], alive[LEFT] @ holes * alive[RIGHT]]
+        if misses[LEFT].sum() <= problem.k:
+            return np.flatnonzero(alive[LEFT]), np.flatnonzero(alive[RIGHT])
+        worst = [(misses[side] * free[side]).argmax() for side in (LEFT, RIGHT)]
+        shares = [
+            misses[side][vertex]
+            / sizes[1 - side]
+            * (free[side][vertex] and sizes[side] > least[side])
+            for side, vertex in enumerate(worst)
+        ]
+        if not any(shares):
+            break
+        side = int(shares[RIGHT] > shares[LEFT])
+        alive[side][worst[side]], sizes[side] = 0, sizes[side] - 1
+    return None
+
+
+def grown(graph: Graph, ids: Sequence[Ids | Sequence[int]], problem: Problem) -> Block:
     """A maximal block that holds this valid one: each side takes its cheapest outsiders."""
-    sides = list(ids)
+    sides = [np.asarray(own) for own in ids]
     for side in (LEFT, RIGHT):
         costs = len(sides[1 - side]) - neighbours_among(graph, side, sides[1 - side])
         spare = problem.k - int(costs[sides[side]].sum())

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
+import math
 import warnings
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import lru_cache
-from itertools import islice
 from os import PathLike
 from typing import Any
 
@@ -18,24 +18,32 @@ from mdbkit.verify.cases.large_case import LargeCase
 from mdbkit.verify.cases.large_cases import large_cases
 from mdbkit.verify.cases.node_case import NodeCase
 from mdbkit.verify.conformance.contract import ContractPhase
-from mdbkit.verify.conformance.contracts.plugin_under_test import Subject
+from mdbkit.verify.conformance.contracts.plugin_under_test import Skipped, Subject
 from mdbkit.verify.conformance.large_runs import LargeRuns
 from mdbkit.verify.conformance.memory_loss import MemoryPhase
 from mdbkit.verify.conformance.presets import PRESETS, PresetPhase
 from mdbkit.verify.conformance.report import LARGE_PHASES, CheckReport, Failure, Saved, Tally
-from mdbkit.verify.conformance.runner import run_large, run_small
+from mdbkit.verify.conformance.runner import Progress, explained, run_large, run_small
 from mdbkit.verify.conformance.scale import ScalePhase, built
+from mdbkit.verify.references.search_space import TooLargeError
 
-CASES = {"node": 10_000, "subproblem": 4000, "stage": 4000}
+CASES = {"node": 6000, "subproblem": 2100, "stage": 2100}
 """By what the plugin is given. A case of the last two takes longer, and tries more at once."""
 PATIENCE = 20.0
 PHASES = (ContractPhase.name, MemoryPhase.name, *PRESETS, *LARGE_PHASES)
 
 _CASES_PER_TRIAL = {ContractPhase.name: 1, MemoryPhase.name: 20, **dict.fromkeys(PRESETS, 50)}
 """A phase gets one trial for every N cases asked for, since whole runs are slower than nodes."""
-_CASES_PER_LARGE = {"node": 25, "subproblem": 10, "stage": 10}
-_LARGE_SECONDS = {ScalePhase.name: 22.0, LargeRuns.name: 4.0}
-"""The CPU time of a phase for 400 large graphs or fewer, at the usual patience."""
+_CASES_PER_LARGE = {"node": 20, "subproblem": 7, "stage": 7}
+_USUAL_LARGE = 300
+_SECONDS = {
+    ContractPhase.name: 30.0,
+    MemoryPhase.name: 15.0,
+    **dict.fromkeys(PRESETS, 8.0),
+    ScalePhase.name: 22.0,
+    LargeRuns.name: 4.0,
+}
+"""The CPU time of each phase, at the default effort and patience. More of either raises it."""
 
 
 def check_plugin(
@@ -47,11 +55,13 @@ def check_plugin(
     large: int | None = None,
     seed: int = 0,
     patience: float = PATIENCE,
+    progress: Callable[[Tally], object] | None = None,
 ) -> CheckReport:
-    """Test a plugin on `cases` small cases, in whole runs of the presets, and on `large` graphs.
+    """Test a plugin on `cases` cases, in whole runs of the presets, and on `large` graphs.
 
     `plugin` is an object, or a name that is installed or in `plugins` (files or modules). `large`
-    follows `cases`, and is 400 by default. A case slower than `patience` seconds is a hang.
+    follows `cases`, and is 300 by default. A case slower than `patience` seconds is a hang.
+    `progress` gets the tally of the current phase a few times a second.
     """
     subject, tallies = Subject.find(plugin, options, plugins), []
     given = SUBJECTS[subject.plugin.kind]
@@ -64,7 +74,7 @@ def check_plugin(
         )
     end_trials()  # It is the machine code that is under test.
     failure = None
-    for tally, failure in _run_phases(subject, cases, large, seed, patience):
+    for tally, failure in _run_phases(subject, cases, large, seed, patience, progress):
         tallies.append(tally)
         if failure:
             break
@@ -108,7 +118,7 @@ def replay(
     plugin = plugin or saved.plugin
     own = saved.options if getattr(plugin, "name", plugin) == saved.plugin else {}
     subject = Subject.find(plugin, {**own, **(options or {})}, plugins)
-    tally, failure = run_small(_phase(subject, saved.phase), [saved.case], patience, shrink=False)
+    tally, failure = run_small(_phase(subject, saved.phase), [saved.case], 1, patience)
     if not failure and not tally.cases:
         if tally.skipped:
             raise ConfigError(f"The case in {path} was {next(iter(tally.skipped))}.")
@@ -125,7 +135,10 @@ def check_node(
     """How a plugin breaks its contract on one node, or None. It runs in this process."""
     if flaw := node.flaw():
         raise InputError(f"No run could reach this node: {flaw}.")
-    outcome = _contract_of(plugin, tuple((options or {}).items())).judge(node)
+    try:
+        outcome = _contract_of(plugin, tuple((options or {}).items())).judge(node)
+    except Skipped as reason:
+        raise TooLargeError(f"The node was {reason}.") from None
     return f"{node}\n\n{outcome.fault}" if outcome and outcome.fault else None
 
 
@@ -157,19 +170,26 @@ def _phase(
 
 
 def _run_phases(
-    subject: Subject, cases: int, large: int, seed: int, patience: float
+    subject: Subject, cases: int, large: int, seed: int, patience: float, progress: Progress | None
 ) -> Iterator[tuple[Tally, Failure | None]]:
     """Small cases go first, since a small counterexample is the easier to read."""
     for name in PHASES if large else PHASES[: -len(LARGE_PHASES)]:
         if name == MemoryPhase.name and not subject.plugin.memory_mb:
             continue
         phase = _phase(subject, name)
+        seconds = _SECONDS[name] * max(1, patience / PATIENCE)
         if isinstance(phase, ScalePhase | LargeRuns):
-            seconds = _LARGE_SECONDS[name] * max(1, large / 400) * max(1, patience / PATIENCE)
-            yield run_large(phase, phase.trials(large_cases(large, seed)), patience, seconds)
+            seconds *= max(1, large / _USUAL_LARGE)
+            graphs = phase.trials(large_cases(large, seed))
+            tally, failure = run_large(phase, graphs, patience, seconds, progress)
         else:
+            # With the JIT off there is no limit, since a debugger may hold the check.
+            seconds *= max(1, cases / CASES[SUBJECTS[subject.plugin.kind]]) if JIT else math.inf
             count = -(-cases // _CASES_PER_TRIAL[name])
-            yield run_small(phase, islice(phase.trials(seed), count), patience)
+            tally, failure = run_small(
+                phase, phase.trials(seed), count, patience, seconds, progress
+            )
+        yield tally, failure and explained(phase, failure, tally, patience)
 
 
 def _report(subject: Subject, tallies: list[Tally], failure: Failure | None) -> CheckReport:

@@ -23,9 +23,10 @@ from mdbkit.core.errors import MdbkitError
 from mdbkit.core.native.pointers import JIT
 
 T = TypeVar("T")
-Note = Callable[[Any], None]
+Note = Callable[[Any], object]
 
 _NOTE, _ANSWER, _ERROR = b"n", b"a", b"e"
+_WATCH_SECONDS = 0.2
 
 
 class Died(Exception):
@@ -46,13 +47,22 @@ class Limits:
     """The bytes that the work may add before a MemoryError, up to half the machine's. 0 is any."""
 
 
-def isolated(work: Callable[[Note], T], limits: Limits) -> T:
-    """`work(note)`, which must call `note` often enough for the limits.
+def isolated(work: Callable[[Note], T], limits: Limits, watch: Note | None = None) -> T:
+    """`work(note)`, which must call `note` often enough for the limits. `watch` sees a few notes.
 
     It runs in this process where forking is not safe, and with the JIT off, for the debugger.
     """
+    due = time.monotonic()
+
+    def is_due() -> bool:
+        nonlocal due
+        if time.monotonic() < due:
+            return False
+        due = time.monotonic() + _WATCH_SECONDS
+        return True
+
     if sys.platform != "linux" or not JIT:
-        return work(lambda _: None)
+        return work(lambda value: watch and is_due() and watch(value))
     reader, writer = Pipe(duplex=False)
     sys.stdout.flush()
     sys.stderr.flush()
@@ -68,6 +78,8 @@ def isolated(work: Callable[[Note], T], limits: Limits) -> T:
     try:
         while last[:1] == _NOTE and not (hung := not reader.poll(limits.seconds)):
             last = reader.recv_bytes()
+            if watch and last[:1] == _NOTE and is_due():
+                watch(pickle.loads(last[1:]))
     except (EOFError, OSError):
         pass
     finally:

@@ -13,7 +13,7 @@ from mdbkit.core.framework.registry import installed
 from mdbkit.verify.cases.large_case import LargeCase
 from mdbkit.verify.conformance.contracts.plugin_under_test import Outcome, Subject
 from mdbkit.verify.conformance.large_runs import LargeRuns
-from mdbkit.verify.conformance.report import RAN
+from mdbkit.verify.conformance.report import RAN, Failure
 from mdbkit.verify.conformance.scale import MOST_VARIANTS, ScalePhase
 
 
@@ -54,9 +54,10 @@ class PipelineAtScale:
         part, own = self._split(trial)
         return part.show(own)
 
-    def hint(self, trial: LargeCase, alive: Callable[[], object]) -> str:
-        part, own = self._split(trial)
-        return part.hint(own, alive)
+    def hint(self, failure: Failure, passed: int, alive: Callable[[], object]) -> str:
+        assert isinstance(failure.case, LargeCase)
+        part, own = self._split(failure.case)
+        return part.hint(replace(failure, case=own), passed, alive)
 
     def _split(self, trial: LargeCase) -> tuple[ScalePhase | LargeRuns, LargeCase]:
         place, variant = divmod(trial.variant, MOST_VARIANTS)

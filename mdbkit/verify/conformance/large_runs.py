@@ -39,7 +39,8 @@ from mdbkit.verify.conformance.presets import (
     solve_to_the_end,
     with_plugin,
 )
-from mdbkit.verify.conformance.scale import built, fitted, show_problem
+from mdbkit.verify.conformance.report import Failure
+from mdbkit.verify.conformance.scale import built, fitted
 
 _MOST_WEIGHT = 300_000
 _SECONDS = 0.25
@@ -117,10 +118,11 @@ class LargeRuns:
         return large.simpler()
 
     def show(self, large: LargeCase) -> str:
-        return show_problem(built(large.recipe).case)
+        return built(large.recipe).case.summary()
 
-    def hint(self, large: LargeCase, alive: Callable[[], object]) -> str:
-        return blame(built(large.recipe).case, self._configs[:1], self._plugins, alive)
+    def hint(self, failure: Failure, passed: int, alive: Callable[[], object]) -> str:
+        assert isinstance(failure.case, LargeCase)
+        return blame(built(failure.case.recipe).case, self._configs[:1], self._plugins, alive)
 
 
 def _one_vertex_less(block: Block) -> list[tuple[np.ndarray, np.ndarray]]:

@@ -23,8 +23,8 @@ from mdbkit.core.search.searcher import Searcher
 from mdbkit.core.search.units import Roots, Unit
 from mdbkit.core.text import counted
 from mdbkit.verify.cases.case import Case
-from mdbkit.verify.conformance.contract import sample_case
 from mdbkit.verify.conformance.contracts.plugin_under_test import (
+    TOO_SLOW,
     Fault,
     Outcome,
     Skipped,
@@ -33,6 +33,8 @@ from mdbkit.verify.conformance.contracts.plugin_under_test import (
 )
 from mdbkit.verify.conformance.fuzz import simpler_cases
 from mdbkit.verify.conformance.presets import PRESETS, acted_in, run_act, with_plugin
+from mdbkit.verify.conformance.report import Failure
+from mdbkit.verify.conformance.trial_nodes import sample_case
 from mdbkit.verify.references.brute_force import brute_force, maximal_blocks
 from mdbkit.verify.references.search_space import TooLargeError
 
@@ -94,9 +96,10 @@ class MemoryPhase:
                 acted |= acted_in(context.plugin_stats, self.subject.plugin)
         return Outcome(acted)
 
-    def hint(self, case: Case, alive: Callable[[], object]) -> str:
+    def hint(self, failure: Failure, passed: int, alive: Callable[[], object]) -> str:
+        assert isinstance(failure.case, Case)
         try:
-            outcome = self.judge(case, (_ALWAYS,))
+            outcome = self.judge(failure.case, (_ALWAYS,))
         except Skipped:
             return ""
         if outcome is None or outcome.fault:
@@ -144,7 +147,7 @@ def _search(case: Case, pipeline: Pipeline, searcher: Searcher, best: int, loss:
         units += outcome.leftover
         quota *= 4 if outcome.leftover else 1
         if quota > _MOST_EFFORT:
-            raise Skipped("skipped as too slow")
+            raise Skipped(TOO_SLOW)
     return context
 
 

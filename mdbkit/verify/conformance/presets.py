@@ -20,9 +20,14 @@ from mdbkit.core.results.answer import PluginStats
 from mdbkit.core.results.result import Result
 from mdbkit.verify.cases.case import Case
 from mdbkit.verify.conformance.audit import audit
-from mdbkit.verify.conformance.contract import sample_case
 from mdbkit.verify.conformance.contracts.kinds import KINDS
-from mdbkit.verify.conformance.contracts.plugin_under_test import Fault, Outcome, Subject
+from mdbkit.verify.conformance.contracts.plugin_under_test import (
+    TOO_SLOW,
+    Fault,
+    Outcome,
+    Skipped,
+    Subject,
+)
 from mdbkit.verify.conformance.contracts.search_kinds import (
     SEARCH_KINDS,
     SHORT_SLICES,
@@ -30,13 +35,16 @@ from mdbkit.verify.conformance.contracts.search_kinds import (
     search_only,
 )
 from mdbkit.verify.conformance.fuzz import disagreement, false_claim, simpler_cases
-from mdbkit.verify.conformance.report import RAN
+from mdbkit.verify.conformance.report import RAN, Failure
+from mdbkit.verify.conformance.trial_nodes import sample_case
 from mdbkit.verify.conformance.truth import uninterrupted
 from mdbkit.verify.references.search_space import TooLargeError
 
 PRESETS = ("auto", "mdbp")
 _LIMITS: dict[str, Any] = {"threads": 1, "time_limit": 2.0 if JIT else None}
 """With the JIT off there is no time limit, since a debugger may hold the run."""
+_GAP, _CASES_PER_GAP = 0.3, 3
+"""A third of the cases also run with this gap, and in slices so short that they plan again."""
 
 
 class PresetPhase:
@@ -53,6 +61,8 @@ class PresetPhase:
             self._configs = {preset: cold.updated(slice_scale=SHORT_SLICES)}
         if subject.plugin.kind in SEARCH_KINDS:
             self._configs[f"{preset} without heuristics"] = Config(pipeline=search_only(pipeline))
+        last = [*self._configs.values()][-1]
+        self._with_gap = last.updated(gap=_GAP, slice_scale=SHORT_SLICES)
 
     def trials(self, seed: int) -> Iterator[Case]:
         stream = 1 + PRESETS.index(self.name)
@@ -60,9 +70,9 @@ class PresetPhase:
             yield sample_case(self.subject.plugin, (seed, number, stream), min(10, 4 + number // 4))
 
     def judge(self, case: Case) -> Outcome | None:
-        """None if the pipeline or brute force refuses the case, or if the search is too slow."""
+        """None if the pipeline or brute force refuses the case."""
         plugin, acted = self.subject.plugin, False
-        for name, config in self._configs.items():
+        for name, config in self._configs_for(case).items():
             expected = f"the preset {name}, with the plugin, agrees with brute force"
             try:
                 result = solve_to_the_end(case, config, [plugin], _LIMITS)
@@ -74,20 +84,29 @@ class PresetPhase:
                 wrong = str(error)
             if wrong:
                 return Outcome(True, Fault(expected, wrong))
-            if not finished:
-                return None
+            if result.stop_reason == "time_limit":
+                raise Skipped(TOO_SLOW)
             acted |= acted_in(result.stats["plugins"], plugin)
         return Outcome(acted)
 
-    def hint(self, case: Case, alive: Callable[[], object]) -> str:
+    def hint(self, failure: Failure, passed: int, alive: Callable[[], object]) -> str:
         """The fault of a whole run may lie with another plugin of the preset."""
-        return blame(case, self._configs.values(), [self.subject.plugin], alive)
+        assert isinstance(failure.case, Case)
+        return blame(
+            failure.case, self._configs_for(failure.case).values(), [self.subject.plugin], alive
+        )
 
     def simpler(self, case: Case) -> Iterator[Case]:
         return simpler_cases(case)
 
     def show(self, case: Case) -> str:
         return str(case)
+
+    def _configs_for(self, case: Case) -> dict[str, Config]:
+        """Some cases also run with a gap. The case decides, so that a saved one replays alike."""
+        if case.problem.top is not None or case.graph.edge_count % _CASES_PER_GAP:
+            return self._configs
+        return {**self._configs, f"{self.name} with a gap of {_GAP}": self._with_gap}
 
 
 def blame(

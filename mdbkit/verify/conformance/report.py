@@ -34,6 +34,9 @@ REACH = {
 }
 """What a large case is measured by. Its "repacked" is counted instead."""
 _WIDTH = 100
+_ENOUGH_ACTS = 100
+"""A mistake that shows in one act of twenty would slip through so many once in 170 checks."""
+_MANY_SKIPPED = 1 / 3
 _WHERE = {
     "contract": "its contract",
     "memory": "in a search that tests its memory",
@@ -58,6 +61,9 @@ class Tally:
     """The cases with no verdict, by the reason."""
     seconds: float = field(default=0, compare=False)
     """Of CPU time."""
+    planned: int = 0
+    tried: int = 0
+    """Of the planned cases, those that passed, were skipped or did not apply."""
 
     def add(self, outcome: Outcome) -> None:
         self.cases += 1
@@ -78,6 +84,9 @@ class Tally:
             lines[-1] += f" {part}{',' * (place < len(parts))}"
         return [*lines, *(f"  {count:,} {why}" for why, count in self.skipped.items() if count)]
 
+    def progress(self) -> str:
+        return f"{self.phase}: {self.tried:,} of {self.planned:,} cases"
+
     def __str__(self) -> str:
         passed = f"{counted(self.cases, 'case')} passed; it {self.act} in {self.acted:,}"
         return "\n".join([f"{self.phase}: {passed}", *self.coverage()])
@@ -91,6 +100,8 @@ class Failure:
     shown: str
     """The case as text."""
     hint: str = ""
+    is_fatal: bool = False
+    """Whether it was a crash or a hang. Such a case is not cut down."""
 
     def __str__(self) -> str:
         return "\n".join([self.shown, "", str(self.fault), *filter(None, [self.hint])])
@@ -112,6 +123,22 @@ class CheckReport:
     def exercised(self) -> bool:
         """False if the plugin never did anything, so that a pass says nothing about it."""
         return not self.passed or _any_acted(self.tallies)
+
+    @property
+    def doubts(self) -> list[str]:
+        """Why a pass is thin evidence: the plugin seldom acted, or many cases were skipped."""
+        if not self.passed:
+            return []
+        telling = [tally for tally in self.tallies if tally.act != RAN]
+        acted, cases = sum(x.acted for x in telling), sum(x.cases for x in telling)
+        doubts = [f"it acted in only {acted:,} of {counted(cases, 'case')}"] * (
+            acted < _ENOUGH_ACTS
+        )
+        for tally in self.tallies:
+            if (skipped := tally.skipped.total()) > _MANY_SKIPPED * (tally.cases + skipped):
+                share = f"{skipped:,} of {counted(tally.cases + skipped, 'case')}"
+                doubts.append(f"{share} in the phase '{tally.phase}' reached no verdict")
+        return doubts
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write the failure, for `replay`."""
@@ -137,6 +164,8 @@ class CheckReport:
         verdict = f"{name} passes."
         if not self.exercised:
             verdict = f"{name} was NEVER EXERCISED: it did nothing, so this pass proves nothing."
+        elif self.doubts:
+            verdict = f"{name} passes, but on THIN EVIDENCE:\n  " + ";\n  ".join(self.doubts) + "."
         lines = [line for tally in self.tallies for line in str(tally).splitlines()]
         large = [tally for tally in self.tallies if tally.phase in LARGE_PHASES]
         if not any(tally.cases for tally in large):

@@ -2,28 +2,48 @@
 
 from __future__ import annotations
 
+import math
 import os
 import time
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from functools import partial
+from itertools import islice
 from typing import Any, Protocol
 
 from mdbkit.core.errors import PluginError
 from mdbkit.verify.cases.large_case import LargeCase
-from mdbkit.verify.conformance.contracts.plugin_under_test import Fault, Outcome, Skipped
+from mdbkit.verify.cases.node_case import EARLIER_CALLS, NodeCase
+from mdbkit.verify.conformance.contracts.plugin_under_test import (
+    NO_ERROR,
+    TOO_SLOW,
+    Fault,
+    Outcome,
+    Skipped,
+)
 from mdbkit.verify.conformance.isolation import Died, Limits, Note, isolated
 from mdbkit.verify.conformance.report import Failure, Tally
 
 _SHRINK_ATTEMPTS, _SHRINK_SECONDS, _LARGE_SHRINK_SECONDS = 1500, 20.0, 5.0
 """Limits on cutting a failure down. A large case stays unreadable, so it gets less CPU time."""
-_TOO_SLOW = "skipped as too slow"
 _TOO_LARGE = "skipped for lack of memory"
 _SLOW_SHARE, _QUICK_SHARE = 1 / 5, 1 / 100
 """Of the patience: the CPU time in which a large case is too slow, and in which it is quick."""
 _CLOCK_SLACK = 3
 _MOST_SLOW_GRAPHS, _MOST_HALVINGS = 3, 4
 _MEMORY = 6 << 30
+_FRESH_TRIES = 3
+"""A race between threads need not show at the first try."""
+_REMEMBERS = (
+    "Hint: it fails only after a call with {}, in the same process.\n"
+    "Does it keep an answer under a key that leaves that out?"
+)
+_NOT_AFRESH = (
+    "Hint: it passes this case in a fresh process, so a replay may pass too.\n"
+    "Does it keep something from earlier calls, or do its threads share data?"
+)
+
+Progress = Callable[[Tally], object]
 
 
 class Phase(Protocol):
@@ -38,73 +58,101 @@ class Phase(Protocol):
 
     def show(self, trial: Any) -> str: ...
 
-    def hint(self, trial: Any, alive: Callable[[], object]) -> str:
-        """Calls `alive` now and then, if it takes long."""
+    def hint(self, failure: Failure, passed: int, alive: Callable[[], object]) -> str:
+        """Advice on a failure that came after `passed` cases. Calls `alive` if it takes long."""
 
 
 def run_small(
-    phase: Phase, trials: Iterable[Any], patience: float, shrink: bool = True
+    phase: Phase,
+    trials: Iterable[Any],
+    planned: int,
+    patience: float,
+    seconds: float = math.inf,
+    progress: Progress | None = None,
 ) -> tuple[Tally, Failure | None]:
-    """A case that takes more than `patience` seconds is a hang."""
+    """Judge up to `planned` trials within `seconds`. One that outlasts `patience` is a hang."""
+    work = partial(search, phase, trials, Tally(phase.name, phase.act, planned=planned), seconds)
     try:
-        return isolated(partial(search, phase, trials, shrink=shrink), Limits(patience))
+        return isolated(work, Limits(patience), _watcher(progress))
     except Died as death:
-        tally, trial, failure = _last_note(death)
-        return tally, failure or Failure(phase.name, trial, _death(death), str(trial))
+        tally, trial, _ = _last_note(death)
+        return tally, Failure(phase.name, trial, _death(death), str(trial), is_fatal=True)
 
 
 def run_large(
-    phase: Phase, trials: Iterable[LargeCase], patience: float, seconds: float
+    phase: Phase,
+    trials: Iterable[LargeCase],
+    patience: float,
+    seconds: float,
+    progress: Progress | None = None,
 ) -> tuple[Tally, Failure | None]:
-    """A sound plugin may be slow on large cases, so those are skipped, and counted.
-
-    So is all that is left after `seconds` of CPU time.
-    """
-    tally, waiting, slow = Tally(phase.name, phase.act), list(trials), []
-    limits = Limits(_CLOCK_SLACK * patience, _SLOW_SHARE * patience, _MEMORY)
-    start = _children_seconds()
+    """A sound plugin may be slow on large cases, so those are skipped, and counted."""
+    waiting, slow = list(trials), []
+    tally, start = Tally(phase.name, phase.act, planned=len(waiting)), _children_seconds()
     while True:
         try:
-            work = partial(search, phase, waiting, tally=tally, seconds=seconds)
-            return isolated(work, limits)
+            work = partial(search, phase, waiting, tally, seconds)
+            return isolated(work, _large_limits(patience), _watcher(progress))
         except Died as death:
-            tally, trial, failure = _last_note(death)
-            if not failure and not death.slow:
-                failure = Failure(phase.name, trial, _death(death), _recipe(trial))
-            if failure := failure or _hang(phase, trial, patience):
+            tally, trial, _ = _last_note(death)
+            if not death.slow:
+                return tally, Failure(
+                    phase.name, trial, _death(death), _recipe(trial), is_fatal=True
+                )
+            if failure := _hang(phase, trial, patience):
                 return tally, failure
         slow.append(trial.effort)
         tally.seconds = _children_seconds() - start
-        heaviest = min(slow) if len(slow) >= _MOST_SLOW_GRAPHS else float("inf")
+        heaviest = min(slow) if len(slow) >= _MOST_SLOW_GRAPHS else math.inf
         rest = waiting[waiting.index(trial) :]
         waiting = [x for x in rest if x.recipe != trial.recipe and x.effort < heaviest]
-        tally.skipped[_TOO_SLOW] += len(rest) - len(waiting)
+        tally.skipped[TOO_SLOW] += len(rest) - len(waiting)
+        tally.tried += len(rest) - len(waiting)
 
 
 def search(
-    phase: Phase,
-    trials: Iterable[Any],
-    note: Note,
-    shrink: bool = True,
-    tally: Tally | None = None,
-    seconds: float = float("inf"),
+    phase: Phase, trials: Iterable[Any], tally: Tally, seconds: float, note: Note
 ) -> tuple[Tally, Failure | None]:
-    """Judge the trials until one fails, in this process."""
-    tally = tally or Tally(phase.name, phase.act)
-    start = time.process_time() - tally.seconds
-    for trial in trials:
+    """Judge the tally's remaining trials in this process, until one fails or `seconds` are spent.
+
+    The seconds are CPU time. A plugin that waits is stopped by the clock, somewhat later.
+    """
+    start, deadline = time.process_time() - tally.seconds, time.monotonic() + _CLOCK_SLACK * seconds
+    for trial in islice(trials, tally.planned - tally.tried):
         tally.seconds = time.process_time() - start
-        if tally.seconds > seconds:
-            tally.skipped[_TOO_SLOW] += 1
-            continue
+        if tally.seconds > seconds or time.monotonic() > deadline:
+            tally.skipped[TOO_SLOW] += tally.planned - tally.tried
+            break
         note((tally, trial, None))
-        if (outcome := _judge(phase, trial, tally)) is None:
-            continue
-        if outcome.fault:
-            failure = Failure(phase.name, trial, outcome.fault, phase.show(trial))
-            return tally, _cut_down(phase, failure, tally, note) if shrink else failure
-        tally.add(outcome)
+        outcome = _judge(phase, trial, tally)
+        if outcome and outcome.fault:
+            return tally, Failure(phase.name, trial, outcome.fault, phase.show(trial))
+        tally.tried += 1
+        if outcome:
+            tally.add(outcome)
     return tally, None
+
+
+def explained(phase: Phase, failure: Failure, tally: Tally, patience: float) -> Failure:
+    """The failure cut down and with a hint, once it has been seen again in a fresh process.
+
+    One that needs an earlier call is not cut down, since the plugin would remember the attempts.
+    """
+    if failure.is_fatal:
+        return failure
+    case = failure.case
+    limits = _large_limits(patience) if isinstance(case, LargeCase) else Limits(patience)
+    trials = [case] * _FRESH_TRIES
+    if isinstance(case, NodeCase | LargeCase):
+        trials = [replace(case, after=after) for after in (*[""] * _FRESH_TRIES, *EARLIER_CALLS)]
+    for trial in trials:
+        try:
+            again = isolated(partial(_cut_down, phase, trial, tally), limits)
+        except Died as death:
+            return _last_note(death)[2] or failure
+        if again:
+            return again
+    return replace(failure, hint=_NOT_AFRESH)
 
 
 def _judge(phase: Phase, trial: Any, tally: Tally) -> Outcome | None:
@@ -116,25 +164,43 @@ def _judge(phase: Phase, trial: Any, tally: Tally) -> Outcome | None:
         if not isinstance(trial, LargeCase):
             cause = error.__cause__
             told = str(cause) if isinstance(cause, PluginError) else "it ran out of memory"
-            return Outcome(True, Fault("no error", told))
+            return Outcome(True, Fault(NO_ERROR, told))
         tally.skipped[_TOO_LARGE] += 1
     return None
 
 
-def _cut_down(phase: Phase, failure: Failure, tally: Tally, note: Note) -> Failure:
-    simpler, uncounted = phase.simpler(failure.case), Tally(phase.name, phase.act)
-    is_large = isinstance(failure.case, LargeCase)
+def _cut_down(phase: Phase, trial: Any, tally: Tally, note: Note) -> Failure | None:
+    """None if the trial passes."""
+
+    def attempt(other: Any, so_far: Failure | None) -> Failure | None:
+        note((tally, other, so_far))
+        outcome = _judge(phase, other, Tally(phase.name, phase.act))
+        if outcome is None or outcome.fault is None:
+            return None
+        return Failure(phase.name, other, outcome.fault, phase.show(other))
+
+    if (failure := attempt(trial, None)) is None:
+        return None
+    if after := getattr(trial, "after", ""):
+        return replace(failure, hint=_REMEMBERS.format(EARLIER_CALLS[after]))
+    simpler, is_large = phase.simpler(trial), isinstance(trial, LargeCase)
     deadline = time.process_time() + (_LARGE_SHRINK_SECONDS if is_large else _SHRINK_SECONDS)
     for _ in range(_SHRINK_ATTEMPTS):
         if (other := next(simpler, None)) is None or time.process_time() > deadline:
             break
-        note((tally, other, failure))
-        if (outcome := _judge(phase, other, uncounted)) and outcome.fault:
-            failure = Failure(phase.name, other, outcome.fault, phase.show(other))
-            simpler = phase.simpler(other)
+        if smaller := attempt(other, failure):
+            failure, simpler = smaller, phase.simpler(other)
     alive = partial(note, (tally, failure.case, failure))
     alive()
-    return replace(failure, hint=phase.hint(failure.case, alive))
+    return replace(failure, hint=phase.hint(failure, tally.cases, alive))
+
+
+def _watcher(progress: Progress | None) -> Note | None:
+    return progress and (lambda note: progress(note[0]))
+
+
+def _large_limits(patience: float) -> Limits:
+    return Limits(_CLOCK_SLACK * patience, _SLOW_SHARE * patience, _MEMORY)
 
 
 def _hang(phase: Phase, trial: LargeCase, patience: float) -> Failure | None:
@@ -143,7 +209,10 @@ def _hang(phase: Phase, trial: LargeCase, patience: float) -> Failure | None:
     def ends(case: LargeCase, seconds: float) -> bool:
         try:
             limits = Limits(_CLOCK_SLACK * patience, seconds, _MEMORY)
-            isolated(partial(search, phase, [case], shrink=False), limits)
+            isolated(
+                partial(search, phase, [case], Tally(phase.name, phase.act, planned=1), math.inf),
+                limits,
+            )
         except Died as death:
             return not death.slow
         return True
@@ -153,7 +222,8 @@ def _hang(phase: Phase, trial: LargeCase, patience: float) -> Failure | None:
             if ends(trial, patience):
                 break
             happened = f"it hung: no answer in {patience:g} s, though half the size is quick"
-            return Failure(phase.name, trial, Fault("it returns", happened), _recipe(trial))
+            fault = Fault("it returns", happened)
+            return Failure(phase.name, trial, fault, _recipe(trial), is_fatal=True)
         trial = trial.halved()
     return None
 

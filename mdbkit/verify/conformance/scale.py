@@ -10,15 +10,16 @@ from mdbkit.core.framework.plugin import Plugin
 from mdbkit.core.graph import LEFT, RIGHT
 from mdbkit.core.results.block import Block
 from mdbkit.core.search.workspace import matrix_words
-from mdbkit.core.text import counted
 from mdbkit.verify.cases.block_table import BlockTable
 from mdbkit.verify.cases.case import Case
 from mdbkit.verify.cases.large_case import LargeCase
 from mdbkit.verify.cases.large_nodes import large_node, large_round
-from mdbkit.verify.cases.node_case import NodeCase, describe_node
+from mdbkit.verify.cases.node_case import EARLIER_CALLS, NodeCase, describe_node
+from mdbkit.verify.conformance.contracts.judge import Judge
 from mdbkit.verify.conformance.contracts.kinds import KINDS
-from mdbkit.verify.conformance.contracts.plugin_under_test import Outcome, Skipped, Subject
-from mdbkit.verify.conformance.contracts.referee import reference, rivals
+from mdbkit.verify.conformance.contracts.plugin_under_test import Outcome, Subject, can_remember
+from mdbkit.verify.conformance.contracts.referee import reference
+from mdbkit.verify.conformance.report import Failure
 
 MOST_VARIANTS = 8
 _VARIANTS = {"node": MOST_VARIANTS, "round": 4, "problem": 2}
@@ -27,6 +28,10 @@ _MOST_MATRIX_WORDS = 70 << 20
 """Just enough for a node whose sides have a product above 2^31."""
 _ONE_ROOT_WORDS = 8 << 20
 _REFEREE_SECONDS = 0.5
+_EARLIER = ("k", *EARLIER_CALLS, *[""] * 6)
+"""What precedes the first trial of a graph: for half of them, nothing."""
+_LEAST_POWER, _JUST_PAST = 5, 1.005
+"""A hint names a count of 32 or more that is within half a percent above a power of two."""
 _FORBIDDEN = {"no-maximums": "maximums", "no-required": "required"}
 
 
@@ -55,12 +60,6 @@ def built(recipe: LargeCase) -> Built:
     return Built(case, witness, BlockTable.of(case, [witness], partial=True))
 
 
-@lru_cache(maxsize=1)
-def _rivals(recipe: LargeCase) -> BlockTable | None:
-    made = built(recipe)
-    return rivals(made.case, made.witness, _REFEREE_SECONDS * min(5, 1 + recipe.weight / 250_000))
-
-
 def fitted(large: LargeCase, plugins: Iterable[Plugin]) -> LargeCase:
     """Without what the plugins' declarations rule out."""
     features = set(large.features)
@@ -78,28 +77,29 @@ class ScalePhase:
     def __init__(self, subject: Subject) -> None:
         """Compiles all that the phase runs."""
         self.subject, self._kind = subject, KINDS[subject.plugin.kind]
-        self.act, self._contract = self._kind.act, self._kind.contract(subject)
+        self.act, self._judge = self._kind.act, Judge(subject)
         if subject.plugin.keeps == "optimum":
             reference(None).load()
 
     def trials(self, cases: Iterable[LargeCase]) -> Iterator[LargeCase]:
-        """Several nodes or rounds of each."""
+        """Several nodes or rounds of each. The first may follow a call for another problem."""
+        plugin = self.subject.plugin
         for large in cases:
-            large = fitted(large, [self.subject.plugin])
-            yield from (replace(large, variant=variant) for variant in self._variants(large))
+            large = fitted(large, [plugin])
+            after = _EARLIER[large.seed % len(_EARLIER)]
+            after = after if can_remember(plugin) and large.weight <= _HEAVY else ""
+            for variant in self._variants(large):
+                yield replace(large, variant=variant, after="" if variant else after)
 
     def judge(self, large: LargeCase) -> Outcome | None:
         """None if the plugin would not be called here."""
         made = built(large.recipe)
         if self.subject.plugin.objection(made.case.problem):
             return None
-        node = self._node(large)
-        outcome = self._contract(node, made.table)
-        if outcome and outcome.fault and outcome.fault.excusable:
-            if (table := _rivals(large.recipe)) is None:
-                raise Skipped("left undecided, as a tie might excuse a lost block")
-            beaten = table.optimum > made.witness.edges  # Its better block need not be the best.
-            outcome = replace(outcome, fault=None) if beaten else self._contract(node, table)
+        node = replace(self._node(large), after=large.after)
+        outcome = self._judge(
+            node, made.table, _REFEREE_SECONDS * min(5, 1 + large.weight / 250_000)
+        )
         if outcome is None:
             return None
         depth = sum(own.count("S") + own.count("s") for own in node.roles or ())
@@ -111,17 +111,36 @@ class ScalePhase:
 
     def show(self, large: LargeCase) -> str:
         node = self._node(large)
-        return f"{show_problem(node.case)}\n{describe_node(node)}"
+        return f"{node.case.summary()}\n{describe_node(node)}"
 
-    def hint(self, large: LargeCase, alive: Callable[[], object]) -> str:
-        return "Hint: look for a short integer type, a fixed length, or data that threads share."
+    def hint(self, failure: Failure, passed: int, alive: Callable[[], object]) -> str:
+        """Names a count of the cut-down case that has only just reached a power of two."""
+        assert isinstance(failure.case, LargeCase)
+        made = built(failure.case.recipe)
+        shape, degree = made.case.graph.shape, made.reach["degree"]
+        counts = {
+            "the largest degree": degree,
+            "k": made.case.problem.k,
+            "the longer side": max(shape),
+            "the block's number of edges": made.witness.edges,
+            "rows x columns": shape[LEFT] * shape[RIGHT],
+            "the largest degree x the shorter side": degree * min(shape),
+        }
+        for name, count in counts.items():
+            power = count.bit_length() - 1
+            if power >= _LEAST_POWER and count <= 2**power * _JUST_PAST + 1:
+                return (
+                    f"Hint: {name} has just reached 2^{power}. "
+                    "Look for a short number type or a fixed length."
+                )
+        return ""
 
     def _variants(self, large: LargeCase) -> range:
         """Fewer where each is slow. The first two are the tight and the loose root."""
         count = _VARIANTS[self._kind.given]
         if self._kind.given != "node":
             return range(2 if large.weight > _HEAVY else count)
-        words = matrix_words(*map(max, large.block, large.crowd))
+        words = matrix_words(*map(max, large.block, large.crowd, large.hub[::-1]))
         if words > _ONE_ROOT_WORDS:
             return range(1, 2) if words <= _MOST_MATRIX_WORDS else range(0)
         return range(3 if words > _HEAVY else count)
@@ -132,16 +151,3 @@ class ScalePhase:
             problem, best = table.case.problem, table.optimum - 1 if large.variant else -1
             return NodeCase(table.case, best, problem.min_size, problem.max_size)
         return (large_node if self._kind.given == "node" else large_round)(large, table)
-
-
-def show_problem(case: Case) -> str:
-    graph = case.graph
-    settings = (
-        f"{key}: {len(value):,} of them" if isinstance(value, list) else f"{key}={value}"
-        for key, value in case.kwargs.items()
-    )
-    degrees = " and ".join(f"{graph.degrees(side).max():,}" for side in (LEFT, RIGHT))
-    return (
-        f"{graph.shape[LEFT]:,} x {graph.shape[RIGHT]:,} with {counted(graph.edge_count, 'edge')}, "
-        f"and degrees up to {degrees}\n{', '.join(settings)}"
-    )

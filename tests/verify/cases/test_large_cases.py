@@ -51,8 +51,8 @@ def test_a_few_blocks_are_tabled_as_in_the_complete_table():
 
 
 def test_the_default_cases_cross_the_usual_limits():
-    cases = large_cases(400)
-    assert cases == large_cases(400) != large_cases(400, seed=1)
+    cases = large_cases(300)
+    assert cases == large_cases(300) != large_cases(300, seed=1)
     assert {0, 1, MAX_K} < {case.k for case in cases}
     assert len({case.k.bit_length() for case in cases}) == MAX_K.bit_length() + 1
     assert max(case.crowd[0] * case.crowd[1] for case in cases) > 2**32

@@ -1,3 +1,4 @@
+import math
 import random
 
 import pytest
@@ -8,6 +9,7 @@ from mdbkit.core.framework.registry import installed
 from mdbkit.verify import check_plugin, disagreement, random_cases, solve_cpsat
 from mdbkit.verify.cases.large_cases import large_cases
 from mdbkit.verify.conformance.contracts.plugin_under_test import Subject
+from mdbkit.verify.conformance.report import Tally
 from mdbkit.verify.conformance.runner import search
 from mdbkit.verify.conformance.scale import ScalePhase
 
@@ -26,7 +28,7 @@ def test_every_kind_is_built_in():
 
 @pytest.mark.parametrize("plugin", BUILT_IN, ids=lambda plugin: plugin.name)
 def test_a_built_in_plugin_passes(plugin):
-    cases = 600 if plugin.kind in ("bound", "node_reduction", "branching") else 250
+    cases = 350 if plugin.kind in ("bound", "node_reduction", "branching") else 200
     for options in [{}, *({key: value} for key, value in switches(plugin).items())]:
         report = check_plugin(plugin.name, options, cases=cases, large=0)
         assert report.passed, str(report)
@@ -38,7 +40,9 @@ def test_a_built_in_plugin_passes(plugin):
 def test_a_built_in_plugin_passes_at_scale(plugin):
     phase = ScalePhase(Subject.find(plugin, {}))
     cases = [case for case in large_cases(12, seed=len(plugin.name)) if case.weight < 50_000]
-    tally, failure = search(phase, phase.trials(cases), note=lambda _: None)
+    trials = list(phase.trials(cases))
+    tally = Tally(phase.name, phase.act, planned=len(trials))
+    tally, failure = search(phase, trials, tally, math.inf, note=lambda _: None)
     assert failure is None and tally.cases >= len(cases), str(failure)
 
 

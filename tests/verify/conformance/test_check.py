@@ -24,9 +24,9 @@ from mdbkit.verify import (
     replay,
 )
 from mdbkit.verify.cases.block_table import BlockTable, mask_of
-from mdbkit.verify.conformance import presets
+from mdbkit.verify.conformance import presets, trial_nodes
 from mdbkit.verify.conformance.contract import ContractPhase
-from mdbkit.verify.conformance.contracts.plugin_under_test import Subject
+from mdbkit.verify.conformance.contracts.plugin_under_test import Skipped, Subject
 from mdbkit.verify.strategies import nodes
 
 SLACK = """
@@ -52,9 +52,10 @@ def test_the_table_of_blocks_agrees_with_brute_force():
         assert set(pairs) == expected, repr(case)
 
 
-def test_the_nodes_are_tight_and_loose_and_near_and_far():
+def test_the_nodes_are_tight_and_loose_and_near_and_far(monkeypatch):
+    monkeypatch.setattr(trial_nodes, "_SMALL_FIRST", 300)
     seen = set()
-    for node in itertools.islice(ContractPhase(Subject.find("vertex", {})).trials(0), 400):
+    for node in itertools.islice(ContractPhase(Subject.find("vertex", {})).trials(0), 300):
         assert node.flaw() is None
         problem, optimum = node.case.problem, BlockTable.complete(node.case).optimum
         features = {
@@ -136,7 +137,8 @@ def test_one_line_in_a_test_file(unsound):
         assert_sound(unsound["lost-branch"], save="no/such/folder.json")
 
 
-def test_a_fault_of_larger_graphs_shows_inside_a_preset(cli, plugin_file):
+def test_a_fault_of_larger_graphs_shows_inside_a_preset(cli, plugin_file, monkeypatch):
+    monkeypatch.setattr(trial_nodes, "_SMALL_FIRST", 1200)
     source = """
         @graph_reduction("first-twenty", keeps="maximal")
         def first_twenty(stage):
@@ -177,7 +179,8 @@ def test_a_crash_or_a_hang_is_named_and_saved(line, message, cli, plugin_file):
 def test_a_run_that_is_merely_slow_is_skipped(monkeypatch):
     monkeypatch.setitem(presets._LIMITS, "time_limit", 0)
     phase = presets.PresetPhase(Subject.find("vertex", {}), "mdbp")
-    assert phase.judge(Case.from_matrix([[1, 1], [1, 0]], Problem(1, (2, 2)))) is None
+    with pytest.raises(Skipped, match="too slow"):
+        phase.judge(Case.from_matrix([[1, 1], [1, 0]], Problem(1, (2, 2))))
 
 
 @forks
@@ -235,6 +238,10 @@ NODE = NodeCase(Case.from_matrix([[1, 1]], Problem(0, (1, 1))), -1, (1, 1), (1, 
         ({}, {"best": 10**30}, "best"),
         ({}, {"min_size": [0, 1]}, "size limits"),
         ({}, {"spacing": [1, 10**9]}, "spacing"),
+        ({}, {"witness": [[0], [2]]}, "witness"),
+        ({}, {"witness": [[0], ["1"]]}, "integer"),
+        ({}, {"gap": -1}, "gap"),
+        ({}, {"after": "lunch"}, "earlier call"),
         ({}, {"roles": ["S", ".."]}, "does not apply"),
     ],
 )

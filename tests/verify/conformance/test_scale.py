@@ -13,13 +13,14 @@ from mdbkit import sdk
 from mdbkit.core.config.pipeline_config import KIND_KEYS
 from mdbkit.core.framework.registry import installed
 from mdbkit.verify import check_plugin
-from mdbkit.verify.cases.block_table import BlockTable
 from mdbkit.verify.cases.large_case import LargeCase
 from mdbkit.verify.cases.large_cases import large_cases
 from mdbkit.verify.cases.witnesses import grown
 from mdbkit.verify.conformance import scale
+from mdbkit.verify.conformance.contracts import judge
 from mdbkit.verify.conformance.contracts.kinds import KINDS
 from mdbkit.verify.conformance.contracts.plugin_under_test import Skipped, Subject
+from mdbkit.verify.conformance.contracts.referee import Found
 from mdbkit.verify.conformance.contracts.search_kinds import SEARCH_KINDS
 from mdbkit.verify.conformance.large_runs import LargeRuns
 from mdbkit.verify.conformance.runner import run_large
@@ -27,7 +28,7 @@ from mdbkit.verify.conformance.scale import ScalePhase
 
 FILE = Path(__file__).with_name("unsound_at_scale.py")
 UNSOUND = {plugin.name: plugin for plugin in installed().extended([FILE]).extras}
-DEFAULT_CASES = large_cases(400)
+DEFAULT_CASES = large_cases(300)
 
 forks = pytest.mark.skipif(sys.platform != "linux", reason="only Linux isolates the plugin")
 
@@ -60,7 +61,7 @@ def test_every_kind_has_a_contract_and_an_unsound_example():
     ],
 )
 def test_the_command_catches_it_cuts_it_down_and_replays_it(name, says, cli):
-    found = cli("check", name, "--plugin", FILE, "--cases", 1, "--large", 400)
+    found = cli("check", name, "--plugin", FILE, "--cases", 1, "--large", 300)
     assert found.code == 1 and f"'{name}' FAILS at scale" in found.out and says in found.out
     assert len(found.out.splitlines()) <= 24
     if name != "shared-tally":  # A race need not repeat.
@@ -71,10 +72,10 @@ def test_the_command_catches_it_cuts_it_down_and_replays_it(name, says, cli):
 @pytest.mark.parametrize(
     ("name", "recipe"),
     [
-        ("int32-product", {"crowd": (47_000, 47_000)}),
+        ("int32-product", {"hub": (47_000, 47_000)}),
         ("million-is-infinite", {"block": (1100, 1101)}),
-        ("int32-area", {"crowd": (47_000, 47_000)}),
-        ("int32-pair-keys", {"crowd": (47_000, 47_000)}),
+        ("int32-area", {"hub": (47_000, 47_000)}),
+        ("int32-pair-keys", {"hub": (47_000, 47_000)}),
         ("uint16-degree", {"hub": (0, 1 << 16)}),
         ("int16-height", {"block": (33_000, 3)}),
         ("uint16-ids", {"block": (2, 70_000)}),
@@ -135,7 +136,7 @@ def test_a_better_block_excuses_even_its_own_loss():
     row = int(np.argsort(graph.degrees(0))[150])
     middling = grown(graph, (np.array([row]), graph.neighbours(0, row)), made.case.problem)
     assert made.witness.edges < middling.edges < graph.degrees(0).max()
-    with patch.object(scale, "_rivals", lambda _: BlockTable.of(made.case, [middling], True)):
+    with patch.object(judge, "_rivals", lambda *_: Found([middling], finished=False)):
         assert phase.judge(large).fault is None
 
 

@@ -49,9 +49,8 @@ class CompiledContract:
             self._probe = Probe(self._rules)
         if move is None:
             return None
-        return Outcome(
-            move.acted, move.fault, {"children": move.children, "repacked": move.repacked}
-        )
+        reach = {"children": move.children, "repacked": move.repacked}
+        return Outcome(move.acted, move.fault, reach, move.slack)
 
     def _move(self, node: NodeCase, table: BlockTable) -> Move | None:
         raise NotImplementedError
@@ -108,10 +107,10 @@ class NodeContract(CompiledContract):
 class DecompositionContract(CompiledContract):
     def _move(self, node: NodeCase, table: BlockTable) -> Move | None:
         window = table.within(node.min_size, node.max_size, node.best)
-        if not window.any():
-            return None
 
-        def act(bench: Bench) -> Move:
+        def act(bench: Bench) -> Move | None:
+            if not window.any():
+                return None
             move = bench.decompose(self._plugin, [node.best], window)
             highest = int(table.edges[window].max()) - 1
             if move.fault is None and highest > node.best:

@@ -10,12 +10,9 @@ from mdbkit.verify.cases.block_table import BlockTable
 from mdbkit.verify.cases.node_case import NodeCase
 from mdbkit.verify.conformance.contracts.compiled import DecompositionContract, NodeContract
 from mdbkit.verify.conformance.contracts.plugin_under_test import Outcome, Subject
+from mdbkit.verify.conformance.contracts.schedule import ScheduleContract
 from mdbkit.verify.conformance.contracts.side_work import ImproverContract, ProverContract
-from mdbkit.verify.conformance.contracts.staged import (
-    HeuristicContract,
-    ReductionContract,
-    ScheduleContract,
-)
+from mdbkit.verify.conformance.contracts.staged import HeuristicContract, ReductionContract
 
 Contract = Callable[[NodeCase, BlockTable], Outcome | None]
 """Holds one call of a plugin against a table: every block of a small graph, or a few of a large."""

@@ -11,7 +11,24 @@ from mdbkit.core.config.pipeline_config import PipelineConfig
 from mdbkit.core.framework.pipeline import Pipeline, Use
 from mdbkit.core.framework.plugin import SUBJECTS, Plugin
 from mdbkit.core.framework.registry import installed
+from mdbkit.core.results.block import Block
 from mdbkit.io.arguments import plugin_list
+from mdbkit.verify.cases.block_table import Region
+
+NO_ERROR = "no error"
+"""What was expected of a plugin that raised."""
+TOO_SLOW = "skipped as too slow"
+
+
+@dataclass(frozen=True)
+class Remainder:
+    """What a plugin left to be searched, which is where a substitute for a lost block may lie."""
+
+    nodes: tuple[Region, ...]
+    given: Region | None = None
+    """The node that the plugin was given. A block that it may leave to others will do too."""
+    cut_edges: tuple[tuple[int, int], ...] = ()
+    """The edges that were removed, as (left id, right id)."""
 
 
 @dataclass(frozen=True)
@@ -20,6 +37,8 @@ class Fault:
     happened: str
     excusable: bool = False
     """A block as good, which the table of blocks may lack, would clear the plugin."""
+    remainder: Remainder | None = field(default=None, compare=False)
+    """Of an excusable fault, if it is known."""
 
     def __str__(self) -> str:
         return f"Expected: {self.expected}\nHappened: {self.happened}"
@@ -33,6 +52,10 @@ class Outcome:
     fault: Fault | None = None
     reach: Mapping[str, int] = field(default_factory=dict)
     """How large the trial was, by the keys of `report.REACH`."""
+    slack: int = 0
+    """How many edges the plugin was from a fault, if that can be told."""
+    better: Block | None = None
+    """A block that beats the table's witness, if that is what excuses its loss."""
 
 
 class Skipped(Exception):
@@ -70,15 +93,20 @@ class Subject:
         return pipeline
 
 
+def can_remember(plugin: Plugin) -> bool:
+    """Whether the plugin runs Python code, which can keep things from one run to the next."""
+    return SUBJECTS[plugin.kind] == "stage" or plugin.table is not None
+
+
 def raised(error: Exception) -> Outcome:
     """Running out of memory breaks no contract, so that is raised again."""
     if isinstance(error, MemoryError) or isinstance(error.__cause__, MemoryError):
         raise MemoryError from error
-    return Outcome(True, Fault("no error", str(error)))
+    return Outcome(True, Fault(NO_ERROR, str(error)))
 
 
-def loss(keeps: str, block: str, happened: str) -> Fault:
+def loss(keeps: str, block: str, happened: str, remainder: Remainder | None = None) -> Fault:
     """A plugin lost a block that its contract asks for."""
     if keeps == "maximal":
         return Fault(f"it keeps the maximal block {block}", happened)
-    return Fault(f"it keeps the optimum {block}, or a block as good", happened, excusable=True)
+    return Fault(f"it keeps the optimum {block}, or a block as good", happened, True, remainder)

@@ -1,25 +1,28 @@
-"""Searches that start from a given best value, to settle whether a lost block had a substitute."""
+"""Searches that start from a given best value, by the built-in rules that a check trusts."""
 
 from __future__ import annotations
 
 import threading
 import time
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
 from mdbkit.core.config.pipeline_config import PipelineConfig
 from mdbkit.core.config.run_config import LimitsConfig
 from mdbkit.core.framework.pipeline import Pipeline, resolve
+from mdbkit.core.framework.plugin import NEEDS
 from mdbkit.core.framework.registry import installed
 from mdbkit.core.graph import LEFT, RIGHT
 from mdbkit.core.problem import Problem
 from mdbkit.core.results.block import Block
 from mdbkit.core.run import prepare
 from mdbkit.core.run.context import Context, Stopped
+from mdbkit.core.search.round_graph import RoundGraph
 from mdbkit.core.search.searcher import ABANDON
 from mdbkit.core.search.units import Roots, Unit
-from mdbkit.verify.cases.block_table import BlockTable
+from mdbkit.core.search.workspace import ENDLESS
 from mdbkit.verify.cases.case import Case
 from mdbkit.verify.cases.witnesses import neighbours_among
 from mdbkit.verify.conformance.contracts.search_kinds import search_only
@@ -28,26 +31,40 @@ REFERENCE = "auto"
 """The preset that is trusted where brute force cannot go."""
 MOST_TIES = 16
 _POLL_SECONDS = 0.05
+_PIPELINES: dict[tuple[bool, ...], Pipeline] = {}
+"""The reference, by what a problem offers to the plugins' declarations."""
 
 
 @dataclass(frozen=True)
 class Found:
     blocks: list[Block]
     finished: bool
+    unfinished: Sequence[tuple[RoundGraph, Unit]] = ()
+    """The units that were open when the effort ran out."""
 
 
 def reference(problem: Problem | None) -> Pipeline:
     """For a top list it has only plugins that keep every maximal block."""
-    config: PipelineConfig = installed().get("preset", REFERENCE).pipeline
-    return resolve(search_only(config), problem, installed())
+    key: tuple[bool, ...] = ()
+    if problem is not None:
+        key = (problem.top is None, *(holds(problem) for holds, _ in NEEDS.values()))
+    if key not in _PIPELINES:
+        config: PipelineConfig = installed().get("preset", REFERENCE).pipeline
+        _PIPELINES[key] = resolve(search_only(config), problem, installed())
+    return _PIPELINES[key]
 
 
 def search_above(
-    case: Case, pipeline: Pipeline, best: int, seconds: float, target: int | None = None
+    case: Case,
+    pipeline: Pipeline,
+    best: int,
+    seconds: float,
+    target: int | None = None,
+    effort: int = ENDLESS,
 ) -> Found:
     """The exact search alone, on one thread, for blocks above `best`.
 
-    It ends early at a block of `target` edges, or after `seconds` of CPU time.
+    It ends early at a block of `target` edges, after `seconds` of CPU time, or after `effort`.
     """
     context = Context(case.graph, case.problem, pipeline, LimitsConfig(threads=1, target=target))
     context.pool.threshold[0] = best
@@ -67,6 +84,7 @@ def search_above(
             if time.process_time() > deadline:
                 stop()
 
+    unfinished: list[tuple[RoundGraph, Unit]] = []
     deadline, over = time.process_time() + seconds, threading.Event()
     threading.Thread(target=watch, daemon=True).start()
     try:
@@ -76,29 +94,18 @@ def search_above(
                 searcher.enter(prepared[0])
                 units: list[Unit] = [Roots(range(prepared[0].graph.count(0)))]
                 while units:
-                    units += searcher.run(units.pop(), signal, found, units.append).leftover[::-1]
+                    outcome = searcher.run(units.pop(), signal, found, units.append, effort)
+                    context.account(outcome)
+                    units += outcome.leftover[::-1]
+                    if units and context.effort > effort:
+                        unfinished = [(prepared[0], unit) for unit in units]
+                        stop()
                     context.check_stop()
     except Stopped:
         pass
     finally:
         over.set()
-    return Found(context.pool.blocks(), context.stop_reason is None)
-
-
-def rivals(case: Case, witness: Block, seconds: float) -> BlockTable | None:
-    """A table that settles what may stand in for the witness; None if that is not known in time.
-
-    It has either a better block, or every block that is as good.
-    """
-    listed = Case(case.graph, replace(case.problem, top=MOST_TIES))
-    pipeline, edges = reference(listed.problem), witness.edges
-    if edges == case.graph.edge_count:
-        found = Found([witness], finished=True)
-    else:
-        found = search_above(listed, pipeline, edges - 1, seconds, target=edges + 1)
-    if found.blocks and (found.blocks[0].edges > edges or has_every_tie(found, MOST_TIES)):
-        return BlockTable.of(case, found.blocks, partial=True)
-    return None
+    return Found(context.pool.blocks(), context.stop_reason is None, unfinished)
 
 
 def has_every_tie(found: Found, room: int) -> bool:

@@ -12,6 +12,7 @@ import numpy as np
 
 from mdbkit.core.config.run_config import LimitsConfig
 from mdbkit.core.framework.windows import Ceiling, Round
+from mdbkit.core.problem import UNLIMITED
 from mdbkit.core.run.context import Context
 from mdbkit.core.run.execution.batches import Packing
 from mdbkit.core.run.execution.jobs import SearchJob
@@ -32,6 +33,8 @@ from mdbkit.verify.conformance.contracts.staged import (
 
 _IMPROVER_STEPS = 5
 _PROVER_STEPS, _PROVER_EFFORT = 200, 60_000_000
+_ROUNDS = (Round(max_size=(2, UNLIMITED)), Round(min_size=(3, 1), row_side=1))
+"""There are two, so that a ceiling for all shapes shows up if only one round was proved."""
 
 
 class ImproverContract(StagedContract):
@@ -42,7 +45,7 @@ class ImproverContract(StagedContract):
                 (item for item in islice(answer or (), _IMPROVER_STEPS) if item is not None), table
             ),
             top=node.case.problem.top,
-            known=lambda: known_blocks(node, table) if node.best >= 0 else [],
+            known=lambda: known_blocks(table) if node.best >= 0 else [],
             seed=node.best + 1,
         )
         return judge_proposals(node.case, steps)
@@ -59,7 +62,8 @@ class ProverContract(StagedContract):
         problem = node.case.problem
         rules = reference(replace(problem, top=1))
         pipeline = replace(rules, uses=(*rules.uses, self._use))
-        context = Context(node.case.graph, problem, pipeline, LimitsConfig(threads=1))
+        limits = LimitsConfig(threads=1, gap=node.gap or None)
+        context = Context(node.case.graph, problem, pipeline, limits)
         context.pool.raise_threshold(node.best)
         proof = _WatchedProof(context, table)
         proving, runner = Proving(context, self._use, proof), Runner(context)
@@ -78,7 +82,7 @@ class _WatchedProof(Proof):
     """Holds each ceiling against the maximal blocks that would still matter."""
 
     def __init__(self, context: Context, table: BlockTable) -> None:
-        super().__init__(context, OpenWork((OpenRound(Round()),)))
+        super().__init__(context, OpenWork(tuple(map(OpenRound, _ROUNDS))))
         self._table = table
         self.was_told = False
         self.fault: Fault | None = None

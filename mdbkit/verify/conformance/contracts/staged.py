@@ -1,4 +1,4 @@
-"""The contracts of the kinds that run as Python: heuristic, schedule and graph reduction."""
+"""The contracts of the kinds that run as Python: heuristic and graph reduction, and their base."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from mdbkit.core.errors import PluginError
-from mdbkit.core.framework.stage import Round, Stage
+from mdbkit.core.framework.stage import Stage
 from mdbkit.core.graph import LEFT, RIGHT, SIDE_NAMES, Graph
 from mdbkit.core.native.pointers import Ids
 from mdbkit.core.search.restrict import Keep
@@ -19,9 +19,8 @@ from mdbkit.core.search.sparse import sparse_graph
 from mdbkit.core.text import counted, visible
 from mdbkit.verify.cases.block_table import (
     BlockTable,
-    Pair,
     Picks,
-    describe_limits,
+    Region,
     listing,
     packed,
     vertex_sets,
@@ -33,20 +32,20 @@ from mdbkit.verify.conformance.contracts.overruns import watched_arrays
 from mdbkit.verify.conformance.contracts.plugin_under_test import (
     Fault,
     Outcome,
+    Remainder,
     Subject,
     loss,
     raised,
 )
-from mdbkit.verify.references.brute_force import maximal_blocks
+from mdbkit.verify.conformance.contracts.substitutes import JUDGED_VERTICES
 
 T = TypeVar("T")
 
-_MOST_ITEMS = 100_000
+MOST_ITEMS = 100_000
 _MOST_PROPOSED_PAIRS, _PAIRS_PER_PROPOSAL = 3_000_000, 300
 """On a large graph, proposals are read until counting their edges has cost this much."""
 _OTHER_THREADS = (2, 3)
 _THREADS_AT_SCALE = (2, 3, 8)
-_SHOWN_ROUNDS = 8
 
 
 class StagedContract:
@@ -97,29 +96,9 @@ class HeuristicContract(StagedContract):
             lambda answer: read_proposals(answer or (), table),
             threads,
             top=node.case.problem.top,
-            known=lambda: known_blocks(node, table),
+            known=lambda: known_blocks(table),
         )
         return replace(judge_proposals(node.case, proposals), reach={"threads": threads})
-
-
-class ScheduleContract(StagedContract):
-    def _judge(self, node: NodeCase, table: BlockTable) -> Outcome | None:
-        rounds = self._call(node, lambda answer: _rounds(answer, table))
-        if len(rounds) > _MOST_ITEMS:
-            return None
-        if table.partial:
-            gap = _uncovered_part(node, table, rounds)
-            wanted = gap and "{} x {}, as a part of {}".format(*gap, table.describe(0))
-        else:
-            missed = table.edges > node.best
-            for item in rounds:
-                missed &= ~table.within(item.min_size, item.max_size, -1)
-            wanted = _best_shape(table, missed) if missed.any() else None
-        if not wanted:
-            return Outcome(bool(rounds))
-        windows = [describe_limits(r.min_size, r.max_size) for r in rounds[:_SHOWN_ROUNDS]]
-        happened = "\n  ".join([f"it gave {counted(len(rounds), 'round')}", *windows])
-        return Outcome(True, Fault(f"a round for {wanted}", happened))
 
 
 class ReductionContract(StagedContract):
@@ -128,15 +107,16 @@ class ReductionContract(StagedContract):
             table.within(node.min_size, node.max_size, node.best),
             self._use.plugin.keeps,
         )
-        if not window.any():
-            return None
         graph, ends = node.case.graph, node.case.graph.edge_ids()
         rows, cols, edges = kept = self._call(node, lambda keep: _kept(keep, graph, ends))
+        if not window.any():
+            return None
         vertices = (np.flatnonzero(rows), np.flatnonzero(cols))
         left = table.intact(vertices, None if edges.all() else (ends[0][edges], ends[1][edges]))
         lost = table.lost(keeps, window, window & left, None)
         if lost is not None:
-            return Outcome(True, loss(keeps, table.describe(lost), _removal(table, lost, kept)))
+            happened, remainder = _removal(table, lost, kept), _remainder(node, ends, kept)
+            return Outcome(True, loss(keeps, table.describe(lost), happened, remainder))
         threads = threads_for(node, table)
         again = self._call(node, lambda keep: _kept(keep, graph, ends), threads)
         if not all(map(np.array_equal, kept, again)):
@@ -145,13 +125,11 @@ class ReductionContract(StagedContract):
         return Outcome(not all(mask.all() for mask in kept), reach={"threads": threads})
 
 
-def known_blocks(node: NodeCase, table: BlockTable) -> list[tuple[int, tuple[Ids, Ids]]]:
-    """A few maximal blocks, as earlier heuristics might have left them."""
-    if table.partial:
-        left, right = (np.flatnonzero(inside[0]).astype(np.int32) for inside in table.inside)
-        return [(int(table.edges[0]), (left, right))]
-    blocks = maximal_blocks(node.case.graph, replace(node.case.problem, top=2))
-    return [(block.edges, block.ids) for block in blocks]
+def known_blocks(table: BlockTable) -> list[tuple[int, tuple[Ids, Ids]]]:
+    """The two best maximal blocks, as earlier heuristics might have left them."""
+    maximal = np.flatnonzero(table.maximal)
+    best = maximal[np.argsort(-table.edges[maximal], kind="stable")[:2]]
+    return [(int(table.edges[block]), table.ids(block)) for block in best]
 
 
 def read_proposals(answer: Any, table: BlockTable) -> list[tuple[np.ndarray, np.ndarray]]:
@@ -166,7 +144,7 @@ def read_proposals(answer: Any, table: BlockTable) -> list[tuple[np.ndarray, np.
             if table.partial and pairs > _MOST_PROPOSED_PAIRS:
                 return
 
-    return _listed(copies(), table)
+    return listed(copies(), table)
 
 
 def judge_proposals(case: Case, proposals: list[tuple[np.ndarray, np.ndarray]]) -> Outcome:
@@ -193,10 +171,10 @@ def judge_proposals(case: Case, proposals: list[tuple[np.ndarray, np.ndarray]]) 
     return Outcome(useful)
 
 
-def _listed(items: Any, table: BlockTable) -> list[Any]:
-    found = list(islice(items, _MOST_ITEMS + 1))
-    if len(found) > _MOST_ITEMS and not table.partial:
-        raise ValueError(f"it gave over {_MOST_ITEMS:,} items for a tiny graph, so may never end")
+def listed(items: Any, table: BlockTable) -> list[Any]:
+    found = list(islice(items, MOST_ITEMS + 1))
+    if len(found) > MOST_ITEMS and not table.partial:
+        raise ValueError(f"it gave over {MOST_ITEMS:,} items for a tiny graph, so may never end")
     return found
 
 
@@ -205,38 +183,6 @@ def _are_ids(ids: np.ndarray, count: int) -> bool:
         return ids.ndim == 1
     ids = np.sort(ids) if ids.dtype.kind in "iu" else np.array([-1])
     return bool(ids[0] >= 0 and int(ids[-1]) < count and (ids[1:] != ids[:-1]).all())
-
-
-def _rounds(answer: Any, table: BlockTable) -> list[Round]:
-    rounds = _listed(answer, table)
-    if not all(isinstance(item, Round) for item in rounds):
-        raise TypeError("a schedule must give Round objects")
-    return rounds
-
-
-def _best_shape(table: BlockTable, blocks: Picks) -> str:
-    block = int(np.where(blocks, table.edges, -1).argmax())
-    return f"{table.sizes[LEFT][block]} x {table.sizes[RIGHT][block]}, as {table.describe(block)}"
-
-
-def _uncovered_part(node: NodeCase, table: BlockTable, rounds: list[Round]) -> Pair | None:
-    """The shape of the first block, or of a part of it above `best`, if no round has it.
-
-    A gap that cannot move up or right ends at the block's own size, or just below a round.
-    """
-    height, width = (int(sizes[0]) for sizes in table.sizes)
-    holes, required = height * width - int(table.edges[0]), node.case.problem.required
-    least = [max(low, len(held)) for low, held in zip(node.min_size, required, strict=True)]
-    limits = [[min(n, height + width) for n in (*r.min_size, *r.max_size)] for r in rounds]
-    low_rows, low_cols, high_rows, high_cols = np.array(limits, int).reshape(-1, 4).T
-    for rows in sorted({height, *(low_rows - 1).tolist()}, reverse=True):
-        if least[LEFT] <= rows <= height:
-            own, cols = (low_rows <= rows) & (rows <= high_rows), width
-            for low, high in sorted(zip(low_cols[own], high_cols[own], strict=True), reverse=True):
-                cols = int(low) - 1 if low <= cols <= high else cols
-            if cols >= least[RIGHT] and rows * cols - holes > node.best:
-                return rows, cols
-    return None
 
 
 def _kept(keep: Any, graph: Graph, ends: tuple[Ids, Ids]) -> tuple[Picks, Picks, Picks]:
@@ -255,6 +201,18 @@ def _kept(keep: Any, graph: Graph, ends: tuple[Ids, Ids]) -> tuple[Picks, Picks,
         if not mask.all():
             masks[2] &= mask[ids]
     return masks[0], masks[1], masks[2]
+
+
+def _remainder(
+    node: NodeCase, ends: tuple[Ids, Ids], kept: tuple[Picks, Picks, Picks]
+) -> Remainder | None:
+    """None for a graph that is beyond CP-SAT."""
+    rows, cols, edges = kept
+    if len(rows) + len(cols) > JUDGED_VERTICES:
+        return None
+    (vertices,) = packed(np.concatenate([rows, cols])[None])
+    cut = zip(ends[LEFT][~edges].tolist(), ends[RIGHT][~edges].tolist(), strict=True)
+    return Remainder((Region(0, vertices, 0, 0, node.min_size, node.max_size),), None, tuple(cut))
 
 
 def _removal(table: BlockTable, block: int, kept: tuple[Picks, Picks, Picks]) -> str:

@@ -24,7 +24,7 @@ from mdbkit.verify.cases.block_table import (
     packed,
     vertex_sets,
 )
-from mdbkit.verify.conformance.contracts.plugin_under_test import Fault, loss
+from mdbkit.verify.conformance.contracts.plugin_under_test import Fault, Remainder, loss
 
 _FEW = 32
 """With no more roots or children than this, every one is made."""
@@ -46,6 +46,8 @@ class Move:
     children: int = 0
     """How many a branching made. Of many, `nodes` has only those that matter."""
     repacked: bool = False
+    slack: int = 0
+    """How far a bound's answer is above the node's best block."""
 
 
 class Bench:
@@ -90,7 +92,7 @@ class Bench:
         after = [self.region(child) for child in nodes]
         fault = self._stall(before, after, effect) if children else None
         fault = fault or self._loss(plugin, before, after, effect, best)
-        acted = effect.changed
+        acted, slack = effect.changed, 0
         if plugin.kind == "bound":
             # An answer below the trivial one would have pruned at some higher best value.
             shape = self.table.shape[0]
@@ -98,7 +100,10 @@ class Bench:
             rights = (both >> shape).bit_count()
             acted |= effect.value < (both.bit_count() - rights) * rights
             nodes = nodes if effect.value > best else []
-        return Move(acted, fault, nodes, children, effect.repacked)
+            slack = max(
+                0, effect.value - int(self.table.edges[self.held(before, best)].max(initial=0))
+            )
+        return Move(acted, fault, nodes, children, effect.repacked, slack)
 
     def children(self, node: Subtree, blocks: Picks) -> list[Subtree]:
         """Of many, the first, the last, and for each block the only one that can hold it."""
@@ -199,10 +204,14 @@ class Bench:
         lost = table.lost(plugin.keeps, self.held(before, best), under, spare)
         if lost is None:
             return None
+        block = table.describe(lost)
         if kept[lost]:
-            expected = f"a bound of at least {table.edges[lost]}, for {table.describe(lost)}"
-            return Fault(expected, f"it returned {effect.value}", plugin.keeps == "optimum")
-        return loss(plugin.keeps, table.describe(lost), self._changes(before, after, effect))
+            expected = f"a bound of at least {table.edges[lost]}, for {block}"
+            happened = f"it returned {effect.value}"
+            return Fault(expected, happened, plugin.keeps == "optimum", Remainder((), before))
+        has_every_child = effect.node is None or len(effect.node.moves) <= _FEW
+        remainder = Remainder(tuple(after), before) if has_every_child else None
+        return loss(plugin.keeps, block, self._changes(before, after, effect), remainder)
 
     def _changes(self, before: Region, after: list[Region], effect: Effect) -> str:
         case = self.table.case
