@@ -34,8 +34,8 @@ _SMALL, _ROOT, _INNER, _BRED = range(4)
 _TURNS = (_SMALL, _BRED, _ROOT, _BRED, _SMALL, _BRED, _INNER, _BRED, _SMALL)
 _NODES_PER_GRAPH = {"node": 8, "round": 3, "problem": 3}
 _NODES_PER_SEED = 4
-_SEARCH_EFFORT = 500_000
-"""A real search is stopped within about half a millisecond, after some hundreds of nodes."""
+_SEARCH_EFFORT = 100_000
+"""A real search is stopped after up to so much effort, since it would soon be finished."""
 _BUDGETS = (0, 1, 1, 2, 3, 5)
 _GAPS = (0, 0, 0, 0.05, 0.3, 1)
 _EARLIER_SHARE = 0.2

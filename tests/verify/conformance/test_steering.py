@@ -19,6 +19,7 @@ from mdbkit.verify.cases.breeding import Stock
 from mdbkit.verify.cases.large_cases import large_cases
 from mdbkit.verify.cases.mutations import Sketch, mutated
 from mdbkit.verify.cases.random_nodes import draw_block, draw_node
+from mdbkit.verify.cases.structures import structured_matrix
 from mdbkit.verify.cases.witnesses import grown
 from mdbkit.verify.conformance import check
 from mdbkit.verify.conformance.contracts.plugin_under_test import Remainder, Subject
@@ -78,11 +79,11 @@ def test_most_children_come_from_where_the_plugin_acted():
     assert len(children) / 2 < sum(child.repack for child in children) < len(children)
 
 
-def test_a_real_search_gives_nodes_at_several_depths():
-    matrix = np.random.default_rng(3).random((20, 20)) < 0.7
-    case = Case.from_matrix(matrix, Problem(2, (3, 3)))
-    nodes = [node for step in range(1, 6) for node in real_nodes(case, 30, step * 100_000)]
-    assert len({sum(map(len, node.chosen)) for node in nodes}) > 1
+def test_a_real_search_gives_roots_and_inner_nodes():
+    rng = np.random.default_rng(3)
+    cases = [Case.from_matrix(structured_matrix(rng), Problem(1, (2, 2))) for _ in range(15)]
+    nodes = [node for case in cases for node in real_nodes(case, 10, 20_000)]
+    assert {any(node.chosen) for node in nodes} == {False, True}
     assert all(holds_its_witness(node) for node in nodes if node.witness)
 
 
