@@ -21,7 +21,7 @@ from mdbkit.core.framework.plugin import Options, Plugin
 from mdbkit.core.framework.registry import Registry
 from mdbkit.core.framework.stage import Stage
 from mdbkit.core.native import interpreted
-from mdbkit.core.native.background import compiling
+from mdbkit.core.native.background import compiling, load_all
 from mdbkit.core.native.kernel import Kernel
 from mdbkit.core.native.pointers import Words
 from mdbkit.core.problem import Problem
@@ -31,6 +31,7 @@ from mdbkit.core.search.rule import Compiled, rule_kernel
 
 COMPILED_KINDS = ("decomposition", "bound", "node_reduction", "branching")
 """In the order of the engine's table of rules."""
+_ENGINE_KERNELS: Any = (engine.search, convert.export_node, blocks.measure, *restrict.KERNELS)
 _MAIN_KINDS = [kind for kind in KIND_KEYS if kind not in ("improver", "prover")]
 """The kinds that every run uses. The other two are side work."""
 
@@ -134,13 +135,21 @@ class Pipeline:
     def prepare(self) -> None:
         """Load what every run needs, less what is deferred.
 
-        A quick run starts no side work, so its built-in kernels are loaded when first called.
+        A quick run starts no side work, so its built-in kernels are loaded only when needed.
         """
         crash.suspect(use.plugin for use in self.uses)
         if any(rule.load_later for rule in self._rules):
             self._load_users_kernels()
         else:
             self._load(self.built_in_kernels(_MAIN_KINDS))
+
+    def load_improvers(self) -> None:
+        """Load the built-in improvers' kernels, which `prepare` leaves out."""
+        load_all(self._improver_kernels)
+
+    @cached_property
+    def _improver_kernels(self) -> list[Kernel]:
+        return [x for x in self.built_in_kernels(["improver"]) if x not in _ENGINE_KERNELS]
 
     @cached_property
     def _rules(self) -> list[Compiled]:
@@ -171,8 +180,8 @@ class Pipeline:
         uses = [use for kind in kinds for use in self.of(kind)]
         rules = [rule_kernel(use.plugin) for use in reversed(self.compiled) if use in uses]
         called = [x for use in uses for function in use.functions for x in _kernels_near(function)]
-        shared: Any = (engine.search, convert.export_node, blocks.measure, *restrict.KERNELS)
-        return [x for x in (shared[0], *rules, *shared[1:], *called) if x.is_built_in]
+        slowest, *others = _ENGINE_KERNELS
+        return [x for x in (slowest, *rules, *others, *called) if x.is_built_in]
 
 
 def _kernels_near(function: Any) -> list[Kernel]:

@@ -13,10 +13,12 @@ import pytest
 import mdbkit
 from mdbkit import sdk
 from mdbkit.core.errors import PluginLoadError
+from mdbkit.core.framework import pipeline
 from mdbkit.core.native import background, clock, interpreted
 from mdbkit.core.native.kernel import Kernel
 from mdbkit.core.native.pointers import Words, clear
 from mdbkit.core.native.struct import Struct
+from mdbkit.plugins.improvers import row_walk
 
 EXAMPLES = Path(__file__).resolve().parents[3] / "examples"
 GRAPH = np.random.default_rng(5).random((14, 12)) < 0.55
@@ -95,6 +97,15 @@ def test_threads_and_a_checkpoint_go_on_across_the_turn(allow, tmp_path):
         saving = {"checkpoint": tmp_path / str(steps), "checkpoint_interval": 0.01}
         result = mdbkit.solve(GRAPH, 3, 4, threads=3, **saving)
         assert (result.status, result.edges) == ("optimal", edges) and allowance.steps < 0
+
+
+def test_an_improvers_kernels_are_loaded_only_for_a_run_that_starts_it(monkeypatch):
+    asked = []
+    monkeypatch.setattr(pipeline, "load_all", asked.extend)
+    mdbkit.solve(GRAPH, 2, 3, threads=1)
+    assert asked == []
+    mdbkit.solve(GRAPH, 2, 3, threads=1, slice_scale=1e-5)
+    assert row_walk.walk in asked
 
 
 def test_many_small_solves_share_one_allowance(allow):

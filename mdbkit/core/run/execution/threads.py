@@ -43,6 +43,8 @@ class ThreadExecutor:
         ), Packing.SINGLY
 
     def submit(self, job: Job) -> None:
+        if isinstance(job, ImproveJob):  # Not on the job's thread, which a run does not wait for.
+            self._context.pipeline.load_improvers()
         self._signals[job] = new_signal()
         if self._threads < min(len(self._signals), self.slots()):
             self._threads += 1
