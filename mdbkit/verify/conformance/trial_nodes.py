@@ -1,4 +1,4 @@
-"""The nodes of a check's first phase: small ones, seeds on larger graphs, and children of both."""
+"""The nodes of a check's first phase: small ones, seeds on larger graphs, and bred ones."""
 
 from __future__ import annotations
 
@@ -32,11 +32,15 @@ _USUAL_FIRST = 30
 """So many graphs come first whose minimums are above k."""
 _SMALL, _ROOT, _INNER, _BRED = range(4)
 _TURNS = (_SMALL, _BRED, _ROOT, _BRED, _SMALL, _BRED, _INNER, _BRED, _SMALL)
+"""The order in which the sources take turns."""
 _NODES_PER_GRAPH = {"node": 8, "round": 3, "problem": 3}
 _NODES_PER_SEED = 4
 _SEARCH_EFFORT = 100_000
 """A real search is stopped after up to so much effort, since it would soon be finished."""
+_SEARCH_BEST = 0.75
+"""It starts from this share of a known block's edges, as a run does after its heuristics."""
 _BUDGETS = (0, 1, 1, 2, 3, 5)
+"""The values of k for a structured graph."""
 _GAPS = (0, 0, 0, 0.05, 0.3, 1)
 _EARLIER_SHARE = 0.2
 """The share of trials that follow a call for another problem, if the plugin could remember it."""
@@ -84,10 +88,8 @@ class TrialNodes:
                 node.keeping(block.ids) for node in itertools.islice(drawn, _NODES_PER_SEED)
             )
             if self._given == "node":
-                best, effort = (
-                    block.edges * 3 // 4,
-                    int(_SEARCH_EFFORT ** self._style.uniform(0.7, 1)),
-                )
+                best = int(block.edges * _SEARCH_BEST)
+                effort = int(_SEARCH_EFFORT ** self._style.uniform(0.7, 1))
                 yield from real_nodes(case, best, effort)
 
     def _children(self) -> Iterator[NodeCase | None]:

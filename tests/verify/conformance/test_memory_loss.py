@@ -65,6 +65,7 @@ def test_a_sound_use_passes_a_phase_of_its_own():
     assert "memory: " in str(report)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("flaw", [FIRST_CALL_IS_ROOT, LOCAL_NUMBERS])
 def test_a_plugin_that_is_sound_only_on_fresh_words_fails(flaw, tmp_path):
     report = check(flaw=flaw, cases=1200)

@@ -175,6 +175,7 @@ def test_a_slow_plugin_is_not_a_failure():
 
 
 @forks
+@pytest.mark.slow
 def test_a_hang_beyond_some_size_is_a_failure():
     @sdk.schedule("stuck")
     def stuck(stage):
@@ -196,6 +197,7 @@ def test_a_plugin_that_wants_too_much_memory_is_skipped():
     assert failure is None and tally.skipped == {"skipped for lack of memory": 2}
 
 
+@pytest.mark.slow
 def test_fuzz_has_the_same_reach(cli):
     passed = cli("fuzz", "--cases", 1, "--large", 2, "--preset", "auto", "--preset", "mdbp")
     assert passed.code == 0 and passed.out.count("kept the witness") == 2

@@ -55,6 +55,7 @@ def test_the_tutorials_mistake_prints_what_it_shows(cli):
     assert fixed.findall(run.out) == fixed.findall(blocks("text")[1]) != []
 
 
+@pytest.mark.slow
 def test_the_example_package_through_its_entry_point(python, install, graph_file):
     example = ROOT / "examples/plugin"
     project = tomllib.loads((example / "pyproject.toml").read_text())["project"]
