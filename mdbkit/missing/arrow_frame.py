@@ -11,7 +11,7 @@ import numpy as np
 
 from mdbkit.core.graph import RIGHT
 from mdbkit.core.native.pointers import Ids
-from mdbkit.missing.grid import Frame
+from mdbkit.missing.grid import Columns, Frame
 from mdbkit.missing.holes import Mask
 
 
@@ -31,15 +31,15 @@ class ArrowFrame(Frame):
     def cells(self, place: int, count: int | None = None) -> list[Any]:
         return arrow_values(self.whole.column([*self.counted.tolist(), *self.index][place])[:count])
 
-    def columns(self) -> Iterator[tuple[int, np.ndarray | None]]:
+    def columns(self) -> Iterator[Columns]:
         types = sys.modules["pyarrow"].types
         for place, column in enumerate(self.table.columns):
             kind = column.type.value_type if types.is_dictionary(column.type) else column.type
             if types.is_integer(kind) or types.is_floating(kind) or types.is_decimal(kind):
                 numbers = column.cast(kind if types.is_float32(kind) else "float64", safe=False)
-                yield place, numbers.to_numpy()
+                yield [place], numbers.to_numpy()[:, None]
             elif "string" in str(kind) and not types.is_nested(kind):
-                yield place, None
+                yield [place], None
 
     def key_names(self) -> list[Any]:
         return [*self.table.column_names, *(self.whole.field(i).name for i in self.index)]

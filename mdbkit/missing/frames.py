@@ -3,8 +3,11 @@
 from __future__ import annotations
 
 import sys
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
+from functools import cached_property
+from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -13,43 +16,64 @@ from mdbkit.core.errors import InputError
 from mdbkit.core.graph import LEFT, RIGHT
 from mdbkit.core.native.pointers import Ids
 from mdbkit.missing.arrow_frame import ArrowFrame
-from mdbkit.missing.grid import Frame
+from mdbkit.missing.grid import Columns, Frame
 from mdbkit.missing.holes import Mask
-from mdbkit.missing.marks import may_be_code
 
-_BLOCK_ROWS = 64
+_MOST_COPIED = 2_000_000
+"""Cells. The columns of a larger data frame are not copied to put those of one type together."""
 
 
 class PandasFrame(Frame):
     def cells(self, place: int, count: int | None = None) -> list[Any]:
         level = place - self.shape[RIGHT]
         if level < 0:
-            return list(self.table.iloc[:count, place].tolist())
+            column = self.table.iloc[:, place]
+            is_plain = isinstance(column.dtype, np.dtype) and column.dtype.kind in "iufO"
+            return list((column.values if is_plain else column.iloc)[:count].tolist())
         return list(self.table.index[:count].get_level_values(level).tolist())
 
-    def columns(self) -> Iterator[tuple[int, np.ndarray | None]]:
-        for place, (_, column) in enumerate(self.table.items()):
-            if column.dtype.kind in "iuf":
-                is_plain = isinstance(column.dtype, np.dtype)
-                yield place, column.values if is_plain else column.to_numpy(float, na_value=np.nan)
-            elif column.dtype.kind in "OU":
-                yield place, None
+    def columns(self) -> Iterator[Columns]:
+        for dtype, places, part in self._parts:
+            if dtype.kind in "iuf":
+                yield places, _numbers(part, dtype)
+            elif dtype.kind in "OU":
+                yield places, part.to_numpy() if dtype == np.dtype(object) else None
+
+    @cached_property
+    def _parts(self) -> list[tuple[Any, list[int], Any]]:
+        """Columns of one type: the type, their places, and a data frame of them."""
+        table, dtypes = self.table, self.table.dtypes.tolist()
+        if table.size > _MOST_COPIED:
+            runs = [
+                (dtype, [*run]) for dtype, run in groupby(range(len(dtypes)), dtypes.__getitem__)
+            ]
+            return [(dtype, run, table.iloc[:, run[0] : run[-1] + 1]) for dtype, run in runs]
+        groups = defaultdict(list)
+        for place, dtype in enumerate(dtypes):
+            groups[dtype].append(place)
+        return [(dtype, places, table.take(places, axis=1)) for dtype, places in groups.items()]
 
     def key_names(self) -> list[Any]:
-        return [*self.table.columns, *self.table.index.names]
+        return [*self.table.columns.tolist(), *self.table.index.names]
 
     def mask(self) -> Mask:
-        mask = self.table.isna().to_numpy(bool)
-        for place, dtype in enumerate(self.table.dtypes):
-            if dtype.kind == "f" and not isinstance(dtype, np.dtype):  # NaN can stand beside NA.
-                mask = mask if mask.flags.writeable else mask.copy("K")
-                mask[:, place] = np.isnan(
-                    self.table.iloc[:, place].to_numpy(float, na_value=np.nan)
-                )
+        mask = np.zeros(self.shape, bool, order="F")
+        for dtype, places, part in self._parts:
+            if dtype.kind == "f":  # NaN can stand beside NA.
+                mask[:, places] = np.isnan(_numbers(part, dtype))
+            elif not isinstance(dtype, np.dtype) or dtype.kind not in "iubO":
+                mask[:, places] = part.isna().to_numpy(bool)
+            elif dtype.kind == "O":
+                pandas = sys.modules["pandas"]
+                for place, cells in zip(places, part.to_numpy().T, strict=True):
+                    if pandas.api.types.infer_dtype(cells, skipna=False) != "string":  # Quicker.
+                        mask[:, place] = pandas.isna(cells)
         return mask
 
     def take(self, rows: Ids, columns: Ids) -> Any:
         table = self.table
+        if len(columns) == table.shape[RIGHT]:
+            return table.take(rows)
         if len(rows) * table.shape[RIGHT] < len(columns) * table.shape[LEFT]:
             return table.take(rows).take(columns, axis=1)  # The smaller copy in between.
         return table.take(columns, axis=1).take(rows)
@@ -74,18 +98,24 @@ class PandasFrame(Frame):
         return [int(at)] if isinstance(at, int | np.integer) else np.arange(len(index))[at].tolist()
 
 
+def _numbers(part: Any, dtype: Any) -> Any:
+    is_plain = isinstance(dtype, np.dtype)
+    return part.to_numpy() if is_plain else part.to_numpy(float, na_value=np.nan)
+
+
 class PolarsFrame(Frame):
     def cells(self, place: int, count: int | None = None) -> list[Any]:
         return list(self.table.to_series(place)[:count].to_list())
 
-    def columns(self) -> Iterator[tuple[int, np.ndarray | None]]:
+    def columns(self) -> Iterator[Columns]:
         polars = sys.modules["polars"]
         for place, column in enumerate(self.table.get_columns()):
             if column.dtype.is_numeric():
                 column = column.alias("cells")
-                yield place, (column if column.dtype.is_float() else column.cast(float)).to_numpy()
+                numbers = column if column.dtype.is_float() else column.cast(float)
+                yield [place], numbers.to_numpy()[:, None]
             elif column.dtype in (polars.String, polars.Categorical, polars.Enum, polars.Object):
-                yield place, None
+                yield [place], None
 
     def mask(self) -> Mask:
         mask = np.empty(self.table.shape, bool, order="F")
@@ -111,20 +141,12 @@ class NumpyFrame(Frame):
     def cells(self, place: int, count: int | None = None) -> list[Any]:
         return list(np.asarray(self.table)[:count, place].tolist())
 
-    def columns(self) -> Iterator[tuple[int, np.ndarray | None]]:
+    def columns(self) -> Iterator[Columns]:
         cells = np.asarray(self.table)
         if cells.dtype.kind in "iuf" and np.ma.is_masked(self.table):
             cells = np.where(self.table.mask, np.nan, cells)
-        for place in range(self.shape[RIGHT] * (cells.dtype.kind in "iufOUT")):
-            yield place, cells[:, place] if cells.dtype.kind in "iuf" else None
-
-    def _doubtful_columns(self) -> Iterator[tuple[int, np.ndarray | None]]:
-        cells = np.asarray(self.table)
-        if cells.dtype.kind not in "iuf" or not cells.size or np.ma.is_masked(self.table):
-            return super()._doubtful_columns()
-        ends = [_reduced(function, cells) for function in (np.fmin, np.fmax)]
-        codes = [x for x in np.unique(ends) if may_be_code(x)]
-        return ((i, cells[:, i]) for i in np.flatnonzero(np.isin(ends, codes).any(axis=0)).tolist())
+        if cells.dtype.kind in "iufOUT":
+            yield range(self.shape[RIGHT]), cells
 
     def mask(self) -> Mask:
         cells = np.asarray(self.table)
@@ -134,20 +156,12 @@ class NumpyFrame(Frame):
             mask = np.frompyfunc(_is_missing, 1, 1)(cells.astype(object, copy=False)).astype(bool)
         else:
             mask = np.zeros(cells.shape, bool)
-        mask |= np.ma.getmask(self.table)
+        if np.ma.is_masked(self.table):
+            mask |= self.table.mask
         return mask
 
     def take(self, rows: Ids, columns: Ids) -> Any:
         return self.table[np.ix_(rows, columns)]
-
-
-def _reduced(function: np.ufunc, cells: np.ndarray) -> Any:
-    """For each column. NumPy is slow on short rows, so they are taken a block at a time."""
-    length = len(cells) - len(cells) % _BLOCK_ROWS
-    if length and cells.flags.c_contiguous:
-        blocks = cells[:length].reshape(-1, _BLOCK_ROWS, cells.shape[RIGHT])
-        cells = np.concatenate([function.reduce(blocks), cells[length:]])
-    return function.reduce(cells)
 
 
 def are_missing(cells: Sequence[Any]) -> Mask:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from itertools import compress
 from typing import Any
 
@@ -17,10 +18,14 @@ from mdbkit.core.text import visible
 from mdbkit.io.tables.weights import is_figure, is_word
 from mdbkit.missing.found import TABLE_NOUNS
 from mdbkit.missing.holes import Mask
-from mdbkit.missing.marks import Marks
+from mdbkit.missing.marks import Marks, may_be_codes
 
 _SAMPLE_ROWS = 200
 """A column of text is searched for marks only if so many of its first cells are mostly numbers."""
+_BLOCK_ROWS = 64
+
+Columns = tuple[Sequence[int], np.ndarray | None]
+"""The places of some columns, and their cells side by side; None for text that is in no array."""
 
 
 class Grid(ABC):
@@ -81,8 +86,8 @@ class Frame(Grid):
         """The first cells of a column, or all."""
 
     @abstractmethod
-    def columns(self) -> Iterator[tuple[int, np.ndarray | None]]:
-        """The place of each column of numbers with its array, and of each of text with None."""
+    def columns(self) -> Iterator[Columns]:
+        """The columns of numbers and of text. Several at a time are quicker to search."""
 
     def key_names(self) -> list[Any]:
         """The names of the columns and of the levels of the index."""
@@ -98,21 +103,52 @@ class Frame(Grid):
     def marked(self, marks: Marks) -> Mask:
         """The mask, with the cells that `marks` takes for missing."""
         mask = np.require(self.mask(), requirements="W") if marks.named else self.mask()
-        for place, numbers in self.columns() if marks.named else self._doubtful_columns():
-            if numbers is not None:
-                found = marks.among_numbers(numbers)
-            else:
-                texts = list(map(str, self.cells(place)))
-                counts = Counter(compress(texts, ~mask[:, place]))
-                missing = set(marks.among_texts(counts))
-                found = np.array([x in missing for x in texts]) if missing else None
-            if found is not None:
-                mask[:, place] |= found
+        for places, cells in self.columns():
+            if cells is not None and cells.dtype.kind in "iuf":
+                for i in range(len(places)) if marks.named else _columns_with_codes(cells):
+                    if (found := marks.among_numbers(cells[:, i])) is not None:
+                        mask[:, places[i]] |= found
+                continue
+            for i, place in enumerate(places):
+                head = self.cells(place, _SAMPLE_ROWS) if cells is None else cells[:_SAMPLE_ROWS, i]
+                if marks.named or _has_few_words(head):
+                    column = self.cells(place) if cells is None else cells[:, i]
+                    _mark_text(marks, column, mask[:, place])
         return mask
 
-    def _doubtful_columns(self) -> Iterator[tuple[int, np.ndarray | None]]:
-        """The columns that may hold a mark that nobody named."""
-        for place, numbers in self.columns():
-            head = [] if numbers is not None else list(map(str, self.cells(place, _SAMPLE_ROWS)))
-            if sum(map(is_word, head)) <= sum(map(is_figure, head)):
-                yield place, numbers
+
+def _mark_text(marks: Marks, cells: Any, gaps: Mask) -> None:
+    """Adds the column's marks to `gaps`."""
+    values = compress(cells, (~gaps).tolist()) if isinstance(cells, list) else cells[~gaps].tolist()
+    if missing := set(marks.among_texts(_counted_texts(list(values)))):
+        gaps |= [str(cell) in missing for cell in cells]
+
+
+def _counted_texts(cells: list[Any]) -> Counter[str]:
+    with suppress(TypeError):  # Lists cannot be counted as they are.
+        counts = Counter(cells)
+        if all(type(cell) is str for cell in counts):
+            return counts
+    return Counter(map(str, cells))
+
+
+def _has_few_words(cells: Any) -> bool:
+    counts = Counter(map(str, cells)).items()
+    return sum(n for x, n in counts if is_word(x)) <= sum(n for x, n in counts if is_figure(x))
+
+
+def _columns_with_codes(cells: np.ndarray) -> list[int]:
+    """The columns whose lowest or highest number may be a code that nobody named."""
+    if not cells.size:
+        return []
+    lowest, highest = (may_be_codes(_reduced(x, cells)) for x in (np.fmin, np.fmax))
+    return list(np.flatnonzero(lowest | highest).tolist())
+
+
+def _reduced(function: np.ufunc, cells: np.ndarray) -> Any:
+    """For each column. NumPy is slow on short rows, so they are taken a block at a time."""
+    length = len(cells) - len(cells) % _BLOCK_ROWS
+    if length and cells.flags.c_contiguous and not cells.flags.f_contiguous:
+        blocks = cells[:length].reshape(-1, _BLOCK_ROWS, cells.shape[RIGHT])
+        cells = np.concatenate([function.reduce(blocks), cells[length:]])
+    return function.reduce(cells)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 from functools import lru_cache
@@ -42,21 +41,21 @@ class Marks:
 
     def among_texts(self, counts: Mapping[str, int]) -> list[str]:
         """The missing cells of one column, given how often each text occurs in it."""
-        numbers = {cell: number_in(cell) for cell in counts}
-        missing = [x for x in counts if x in self._texts or numbers[x] in self.codes]
-        others = [x for x in counts if numbers[x] != numbers[x] and x not in self._texts]
-        others = [x for x in others if not is_figure(x)]
+        numbers = {cell: x for cell in counts if (x := number_in(cell)) == x}
+        missing = [x for x in counts if x in self._texts or numbers.get(x) in self.codes]
+        others = [x for x in counts if not (x in numbers or x in self._texts or is_figure(x))]
         figures = sum(counts.values()) - sum(counts[x] for x in (*missing, *others))
         words = [x for x in others if not is_gap(x)]
         # A column of numbers may hold one remark, such as x, in most of its cells.
         if not words or figures > sum(map(counts.__getitem__, words)) * (len(words) > 1):
             gaps = [x for x in others if is_gap(x)] if self.is_guessing else []
             missing += gaps
-            self._doubted.update({x: counts[x] for x in {*others} - {*gaps, ""}})
-            values = np.repeat(list(numbers.values()), list(counts.values()))
-            self._doubt_codes(values[~np.isin(values, list(self.codes))])
+            self._doubted.update({x: counts[x] for x in others if x and x not in gaps})
+            values = {cell: x for cell, x in numbers.items() if x not in self.codes}
+            if values and may_be_codes([min(values.values()), max(values.values())]).any():
+                self._doubt_codes(np.repeat([*values.values()], [counts[x] for x in values]))
         for cell in missing:
-            self.met[self.codes.get(numbers[cell], cell)] += counts[cell]
+            self.met[self.codes.get(numbers.get(cell, nan), cell)] += counts[cell]
         return missing
 
     def among_numbers(self, values: NDArray[Any]) -> NDArray[np.bool_] | None:
@@ -83,33 +82,38 @@ class Marks:
         return found
 
     def _doubt_codes(self, values: NDArray[Any]) -> None:
-        """A likely code is all nines and far from the rest, or the only negative and repeated."""
-        ends = {np.fmin.reduce(values), np.fmax.reduce(values)} if len(values) else ()
-        for end in filter(may_be_code, ends):
+        ends = np.unique([np.fmin.reduce(values), np.fmax.reduce(values)] if len(values) else [])
+        for end in ends[may_be_codes(ends)]:
             code, count = float(str(end)), int(np.count_nonzero(values == end))
-            rest = values[(values != end) & (values == values)]
-            is_far = not len(rest) or np.abs(rest - code).min() > abs(code) / 2
-            is_lone = code < 0 and len(rest) > 0 and 0 <= rest.min() < rest.max()
-            if code in NINES:
-                is_likely = is_far or code <= -999
-            else:  # Not the -1 of a column of -1, 0 and 1.
-                is_likely = is_lone and count > 1 and rest.max() > 1
-            if is_likely:
+            if _is_likely(code, count, values[(values != end) & (values == values)]):
                 self._doubted[str(code).removesuffix(".0")] += count
 
 
-def may_be_code(number: Any) -> bool:
-    value = float(str(number))  # By its text, so that 99.9 in 32 bits is 99.9.
-    return value in NINES or (value < 0 and value.is_integer())
+def may_be_codes(numbers: Any) -> NDArray[np.bool_]:
+    """Which numbers are all nines, or negative and whole."""
+    numbers = np.asarray(numbers)
+    is_narrow = numbers.dtype.kind == "f" and numbers.itemsize < 8
+    # By its text, 99.9 in 32 bits is 99.9.
+    plain = (numbers.astype(str) if is_narrow else numbers).astype(float).tolist()
+    return np.array([x in NINES or (x < 0 and x.is_integer()) for x in plain], bool)
+
+
+def _is_likely(code: float, count: int, rest: NDArray[Any]) -> bool:
+    """Whether a column's lowest or highest number, which it holds `count` times, is a code."""
+    if code not in NINES:  # The only negative number, but not the -1 among 0 and 1.
+        return count > 1 and len(rest) > 0 and 0 <= rest.min() < rest.max() > 1
+    if count == 1 and 0 < code < 100:  # An age or a percentage.
+        return False
+    return code <= -999 or not len(rest) or np.abs(rest - code).min() > abs(code) / 2
 
 
 @lru_cache(1 << 16)
 def number_in(cell: str) -> float:
     """NaN unless it is a plain number. A comma before three digits may not be a decimal mark."""
-    is_number = NUMBER.fullmatch(cell) or cell.lower() in ("inf", "-inf")
-    if not is_number or ("," in cell and re.search(r",\d{3}$", cell)):
-        return nan
-    return float(cell.replace(",", ".").replace("\u2212", "-"))
+    if NUMBER.fullmatch(cell):
+        is_unclear = cell[-4:-3] == "," and cell[-3:].isdigit()
+        return nan if is_unclear else float(cell.replace(",", ".").replace("\u2212", "-"))
+    return float(cell) if cell.lower() in ("inf", "-inf") else nan
 
 
 def _listed(cells: list[str], counts: Counter[str]) -> str:

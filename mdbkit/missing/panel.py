@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import cache
-from itertools import product
+from itertools import islice, product
 from typing import Any
 
 import numpy as np
@@ -106,10 +106,10 @@ def panel_columns(
     `cells(place, count)` gives the first cells of a column, or all.
     """
     named = [i for i, name in enumerate(names) if isinstance(name, str) and name]
-    times = [i for i in named if is_time(names[i]) or _PERIODS.intersection(words_of(names[i]))]
-    units = [i for i in named if i not in times]
+    times = list(islice((i for i in named if _names_a_time(names[i])), _TIME_COLUMNS))
+    units = (i for i in named if times and not _names_a_time(names[i]))
     cells = cache(cells)
-    for unit, time in product(units[:_UNIT_COLUMNS], times[:_TIME_COLUMNS]):
+    for unit, time in product(islice(units, _UNIT_COLUMNS), times):
         with suppress(TypeError):  # Lists are no labels.
             for count in (_FEW_ROWS, _MANY_ROWS, None):
                 keys = cells(unit, count), cells(time, count)
@@ -122,6 +122,10 @@ def panel_columns(
                 if 1.5 * max(*sizes, 4) <= rows <= pairs <= 4 * rows:
                     return (names[unit], names[time]) if has_gaps or rows < pairs else None
     return None
+
+
+def _names_a_time(name: str) -> bool:
+    return is_time(name) or not _PERIODS.isdisjoint(words_of(name))
 
 
 def _numbered(cells: Sequence[Any]) -> tuple[NDArray[np.int64], list[Any]]:

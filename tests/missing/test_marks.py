@@ -29,7 +29,9 @@ def test_named_marks_are_missing_and_others_are_doubted(convert):
     [
         ([1, 2, -99.9], "float32", -99.9),
         ([1, 5000, -999], "int64", -999),
-        ([1, 3, 99], "uint8", 99),
+        ([1, 3, 99, 99], "uint8", 99),
+        ([1, 3, 99], "uint8", None),
+        ([1, 3, 999], "int64", 999),
         ([0.5, 7, -200, -200], "float64", -200),
         ([97, 98, 99], "int64", None),
         ([-1, -1, 0, 1], "int64", None),

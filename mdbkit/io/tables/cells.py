@@ -7,6 +7,7 @@ from collections import deque
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cache
+from itertools import repeat
 
 from mdbkit.core.text import visible
 from mdbkit.io.source import limits
@@ -76,8 +77,10 @@ def rows_of(
 
 def split_plain(line: str, delimiter: str, keeps_gaps: bool = False) -> list[str]:
     if delimiter != " " or keeps_gaps:
-        cells, is_bare = line.split(delimiter), not any(map(line.__contains__, PADDING))
-        return cells if is_bare else [cell.strip(PADDING) for cell in cells]
+        cells = line.split(delimiter)
+        if " " in line or "\t" in line or not line.isascii():
+            return list(map(str.strip, cells, repeat(PADDING)))
+        return cells
     return [cell for word in line.replace("\t", " ").split(" ") if (cell := word.strip(PADDING))]
 
 
@@ -115,7 +118,9 @@ def _split_quoted(line: str, later: Iterator[str], dialect: Dialect) -> list[str
     line = line.replace("\t", " ").strip(PADDING) if has_runs else line
     raw, cells = split_raw(f"{line}\n", later, dialect.delimiter)[0], []
     for cell in filter(None, raw) if has_runs else raw:
-        if quoted := _QUOTED.fullmatch(cell):
+        if '"' not in cell:
+            pass
+        elif quoted := _QUOTED.fullmatch(cell):
             cell = quoted[1].replace('""', '"')
         elif cell.lstrip(" ").startswith('"') and not dialect.keeps_gaps:
             # Most writers of tabs do not quote: "Heroes" (live)

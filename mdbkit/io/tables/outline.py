@@ -231,11 +231,15 @@ def _title_length(source: Source, rows: list[Row], width: Width) -> int:
     return 0
 
 
-def _is_short_header(first: list[str], below: list[list[str]], width: Width) -> bool:
-    """R writes no name above its column of row names."""
-    if not below or len(first) != width.full - 1 or len(first) < 2:
+def may_lack_corner(first: list[str], below: list[list[str]], width: int) -> bool:
+    """Whether a header may be one cell short, as R's is: it has no name over the rows' names."""
+    if not below or len(first) != width - 1 or len(first) < 2:
         return False
-    if any(NUMBER.fullmatch(cell) for cell in first) or len({x[0] for x in below}) < len(below):
+    return not any(map(NUMBER.fullmatch, first)) and len({x[0] for x in below}) == len(below)
+
+
+def _is_short_header(first: list[str], below: list[list[str]], width: Width) -> bool:
+    if not may_lack_corner(first, below, width.full):
         return False
     is_numeric = all(NUMBER.fullmatch(cell) for cells in below for cell in cells[1:])
     is_counted = all(cells[0] == str(i) for i, cells in enumerate(below, 1))

@@ -10,7 +10,7 @@ import re
 from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from itertools import chain
+from itertools import chain, repeat
 from typing import Any, BinaryIO, TextIO
 
 from mdbkit.core.errors import InputError
@@ -20,7 +20,7 @@ from mdbkit.io.source.encoding import marked_encoding
 from mdbkit.io.source.source import Source
 from mdbkit.io.tables.cells import split_raw
 from mdbkit.io.tables.delimiters import find_delimiter
-from mdbkit.missing.files.table_file import Part
+from mdbkit.missing.files.table_file import Part, is_formula
 from mdbkit.missing.files.text_file import TextFile
 
 log = logging.getLogger("mdbkit")
@@ -28,10 +28,8 @@ log = logging.getLogger("mdbkit")
 _BOM = "\ufeff"
 _LINE = re.compile(r"[^\r\n]*(?:\r{0,3}\n|\r)|[^\r\n]+")
 """A line with its end, as `Source.chunks` counts them."""
-_FORMULA = re.compile(
-    r'\0[\s"]*([=@][^\0]+|[-+](?![-\d.,\s%]*(?:[eE][-+]?\d+|inf| [a-z]{1,3})?[\s"]*\0)[^\0]+)'
-)
-"""Among cells that each stand between two NULs, one that a spreadsheet would compute."""
+_QUOTED_NAMES = re.compile(r'"[^"]*"( "[^"]*")+')
+"""The header that R's `write.table` writes."""
 
 
 class DelimitedFile(TextFile):
@@ -60,19 +58,23 @@ class DelimitedFile(TextFile):
             (line, [owners[i] for i in places])
             for (line, _), owners in zip(self._header, self._owners, strict=True)
         ]
-        formulas: list[str] = []
+        if self._lacks_corner:
+            wanted = [(line, [i - 1 for i in picked if i]) for line, picked in wanted]
         with source.open() as stream, _as_text(stream, name) as text, _as_text(file, name) as out:
             out.write(_BOM * source.start.decode(name, "ignore").startswith(_BOM))
             lines = enumerate(_lines(text), 1)
             if self._start > 1:  # Excel's `sep=;`
                 out.write(next(x for number, x in lines if number == self._start - 1))
-            for first, picked in chain(wanted, ((x, places) for x in self._lines[rows].tolist())):
-                line = next(x for number, x in lines if number == first)
-                cells, end = split_raw(line, (x for _, x in lines), self.delimiter)
-                cells = list(map(self._padded(cells).__getitem__, picked))
-                formulas += _formulas(cells)
-                out.write((self.delimiter.join(cells) or '""') + end)  # A blank line is no row.
-        _warn_of(formulas)
+            later = (line for _, line in lines)
+            for first, picked in chain(wanted, zip(self._lines[rows].tolist(), repeat(places))):
+                for number, line in lines:  # noqa: B007  Passes over the rows that are dropped.
+                    if number == first:
+                        break
+                cells, end = split_raw(line, later, self.delimiter)
+                cells = self._padded(cells)
+                kept = self.delimiter.join([cells[place] for place in picked])
+                out.write((kept or '""') + end)  # A blank line is no row.
+        _warn_of(self._formulas(rows, columns))
 
     def _decodable(self) -> Source:
         """Text in an unknown code page is read a byte to a character, which a copy undoes."""
@@ -88,11 +90,13 @@ class DelimitedFile(TextFile):
         return source
 
     def _in_place_of_space(self, text: Source) -> str:
-        """Runs of spaces cannot show an empty cell, so they are never taken for the delimiter."""
+        """Runs of spaces cannot show an empty cell, so a space delimits only in R's tables."""
         first, name = text.head[0][1] if text.head else "", self.source.file_name.lower()
         for mark in "\t,;|":
             if mark in first:
                 return mark
+        if _QUOTED_NAMES.fullmatch(first):
+            return " "
         if " " in first and not name.endswith((".csv", ".tsv")):
             raise text.error("its delimiter is not clear. Give --delimiter.")
         return "\t" if name.endswith(".tsv") else ","
@@ -106,13 +110,9 @@ def write_delimited(part: Part, file: BinaryIO, delimiter: str) -> None:
         for row in rows:
             if any(isinstance(cell, bytes | list | dict) for cell in row):
                 raise InputError("Text cannot hold this table's lists or bytes. Write Parquet.")
-            formulas += _formulas([cell for cell in row if isinstance(cell, str)])
+            formulas += [cell for cell in row if isinstance(cell, str) and is_formula(cell)]
             writer.writerow(row)
     _warn_of(formulas)
-
-
-def _formulas(cells: list[str]) -> list[str]:
-    return _FORMULA.findall("\0".join(["", *cells, ""]))
 
 
 def _warn_of(formulas: list[str]) -> None:
@@ -121,14 +121,17 @@ def _warn_of(formulas: list[str]) -> None:
             "A spreadsheet would take %s of the output for formulas, such as '%s'. "
             "In .xlsx they stay text.",
             counted(len(formulas), "text cell"),
-            visible(formulas[0].rstrip('"')),
+            visible(formulas[0]),
         )
 
 
 def _lines(text: TextIO) -> Iterator[str]:
     for line in text:
         line = line.lstrip(_BOM)
-        yield from _LINE.findall(line) if "\r" in line[:-2] or line[-1:] != "\n" else [line]
+        if "\r" in line[:-2] or line[-1:] != "\n":
+            yield from _LINE.findall(line)
+        else:
+            yield line
 
 
 @contextmanager

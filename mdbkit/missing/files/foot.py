@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from itertools import pairwise
+from math import isnan
 
 import numpy as np
 
@@ -14,8 +15,10 @@ from mdbkit.io.tables.margins import ROWS, find_margins
 from mdbkit.io.tables.names import is_margin, is_remark, is_total
 from mdbkit.io.tables.table import Cells
 from mdbkit.io.tables.weights import is_figure, is_word, rough_value
+from mdbkit.missing.marks import number_in
 
 MOST_NOTES = 1000
+"""Rows. Notes are looked for among so many of the last."""
 _MOST_SUMMED = 500_000
 """Cells. A larger table is not added up, and only the labels of its end rows are looked at."""
 
@@ -52,12 +55,13 @@ def total_rows(source: Source, codes: np.ndarray, texts: list[str], names: list[
     if len(codes) < 3:
         return []
     is_small = codes.size <= _MOST_SUMMED
-    labels = {
-        row: next((texts[code] for code in codes[row, :2] if is_word(texts[code])), "")
-        for row in (range(len(codes)) if is_small else (0, len(codes) - 1))
-    }
-    totals = _sums(codes, texts, list(labels.values()), names) if is_small else []
-    if doubted := [x for row, x in labels.items() if is_total(x) and row not in totals]:
+    rows = range(len(codes)) if is_small else [0, len(codes) - 1]
+    labels = [_label(texts, row) for row in codes[rows, :2].tolist()]
+    totals = _sums(codes, texts, labels, names) if is_small else []
+    called = set(filter(is_total, set(labels)))
+    if doubted := [
+        x for row, x in zip(rows, labels, strict=True) if x in called and row not in totals
+    ]:
         flags = source.flags(ignore_rows=list(dict.fromkeys(doubted))[:4])
         source.warn(
             f"row '{visible(doubted[0])}' may hold totals, but was read as data. "
@@ -66,13 +70,27 @@ def total_rows(source: Source, codes: np.ndarray, texts: list[str], names: list[
     return totals
 
 
+def _label(texts: list[str], codes: list[int]) -> str:
+    """The first word among these cells."""
+    for code in codes:
+        if is_word(texts[code]):
+            return texts[code]
+    return ""
+
+
+def _value(text: str) -> float | None:
+    number = number_in(text)
+    return rough_value(text) if isnan(number) and is_figure(text) else number
+
+
 def _sums(codes: np.ndarray, texts: list[str], labels: list[str], names: list[str]) -> list[int]:
     if not any(labels):
         return []
-    values = np.array([rough_value(x) if is_figure(x) else None for x in texts], float)[codes]
+    values = np.array(list(map(_value, texts)), float)[codes]
     values[:, 0] = np.nan  # The first column holds labels, even if they are years.
     values = np.nan_to_num(values, posinf=0, neginf=0)
-    if named := [row for row, label in enumerate(labels) if is_margin(label)]:
+    margins = set(filter(is_margin, set(labels)))
+    if named := [row for row, label in enumerate(labels) if label in margins]:
         values[:, ~values[named].any(axis=0)] = 0  # Columns that the totals leave out.
     # Under any other name, only the largest of several rows is taken for their sum.
     sizes = np.abs(values).sum(axis=1)

@@ -15,6 +15,10 @@ from mdbkit.io.source.source import Source
 from mdbkit.missing.holes import Mask
 from mdbkit.missing.marks import Marks
 
+_FORMULA = re.compile(
+    r'[\s"]*(?:[=@]|[-+](?![-\d.,\s%]*(?:[eE][-+]?\d+|inf| [a-z]{1,3})?[\s"]*\Z)).', re.S
+)
+
 
 @dataclass(frozen=True)
 class Part:
@@ -77,6 +81,11 @@ class TableFile(ABC):
 
     def refuse_options(self, kind: str, *keys: str) -> None:
         self.source.refuse_options({key for key, _ in self.source.options} - {*keys}, kind)
+
+
+def is_formula(text: str) -> bool:
+    """Whether a spreadsheet would compute it: `=1+1` and `-a`, but not `-1.5` or `-`."""
+    return not text[:1].isalnum() and _FORMULA.match(text) is not None
 
 
 def as_number(text: str) -> int | float | str:

@@ -6,6 +6,7 @@ from array import array
 from collections import deque
 from collections.abc import Iterator, Sequence
 from itertools import islice
+from math import frexp
 from typing import Any
 
 import numpy as np
@@ -15,11 +16,11 @@ from mdbkit.core.text import counted
 from mdbkit.io.source.source import Source
 from mdbkit.io.tables.cells import Dialect, Row, all_rows
 from mdbkit.io.tables.heading import find_heading
-from mdbkit.io.tables.outline import first_rows
+from mdbkit.io.tables.outline import first_rows, may_lack_corner
 from mdbkit.io.tables.row_filter import RowFilter
 from mdbkit.io.tables.weights import is_word
 from mdbkit.missing.files.foot import MOST_NOTES, count_notes, total_rows
-from mdbkit.missing.files.table_file import TableFile
+from mdbkit.missing.files.table_file import TableFile, is_formula
 from mdbkit.missing.marks import NINES, Marks, number_in
 
 
@@ -27,8 +28,12 @@ class TextFile(TableFile):
     is_typed = False
     _lines: np.ndarray
     """The line of the file on which each row starts."""
+    _codes: np.ndarray
+    """For each cell, the place of its text in `_texts`."""
     _first: int
     """The place of the table's first column among the cells of a line."""
+    _lacks_corner = False
+    """Whether the header has no cell over the first column, which then names the rows."""
 
     def read_rows(self, text: Source, delimiter: str, start: int) -> None:
         """`text` is the file as lines, and the table begins on line `start` or below."""
@@ -47,13 +52,17 @@ class TextFile(TableFile):
             totals = total_rows(self.source, codes, texts, self.names)
             self.left_out += [f"the totals on line {self._lines[row]:,}" for row in totals]
             kept, codes = np.delete(kept, totals), np.delete(codes, totals, 0) if totals else codes
-        self._codes, self._lines, self.row_numbers = codes, self._lines[kept], kept + 1
-        self.mask = np.empty(codes.shape, bool, order="F")
-        for place, column in enumerate(codes.T):
-            used, counts = np.unique(column, return_counts=True)
-            counts_of = dict(zip(map(texts.__getitem__, used), counts.tolist(), strict=True))
-            missing = self.marks.among_texts(counts_of)
-            self.mask[:, place] = np.isin(column, [words[cell] for cell in missing])
+        self._codes, self._texts = codes, texts
+        self._lines, self.row_numbers = self._lines[kept], kept + 1
+        self._find_missing(words)
+
+    def _find_missing(self, words: _Vocabulary) -> None:
+        self.mask = np.zeros(self._codes.shape, bool, order="F")
+        for place, column in enumerate(map(np.ascontiguousarray, self._codes.T)):
+            used, counts = (x.tolist() for x in np.unique(column, return_counts=True))
+            counts_of = dict(zip(map(self._texts.__getitem__, used), counts, strict=True))
+            for mark in self.marks.among_texts(counts_of):
+                self.mask[:, place] |= column == words[mark]
 
     def cells(self, rows: Ids, columns: Ids) -> Iterator[Sequence[Any]]:
         places = (columns + self._first).tolist()
@@ -65,6 +74,14 @@ class TextFile(TableFile):
     def keys(self, place: int, count: int | None) -> list[Any]:
         return list(self._codes[:count, place].tolist())
 
+    def _formulas(self, rows: Ids, columns: Ids) -> list[str]:
+        """The header's and these cells' texts that a spreadsheet would compute."""
+        found = [row[i] for row in self.header for i in columns.tolist() if is_formula(row[i])]
+        if codes := [code for code, text in enumerate(self._texts) if is_formula(text)]:
+            kept = self._codes[np.ix_(rows, columns)]
+            found += map(self._texts.__getitem__, kept[np.isin(kept, codes)].tolist())
+        return found
+
     def _padded(self, cells: list[str]) -> list[str]:
         return cells if len(cells) == self._width else (cells + [""] * self._width)[: self._width]
 
@@ -73,6 +90,9 @@ class TextFile(TableFile):
         if options.header is False:
             return []
         places = find_heading(sample, may_have_title=options.skip_rows is None)
+        if self.is_text and self._has_short_header(sample, bool(places.start)):
+            self._lacks_corner, self.saved_index, self.label_columns = True, [0], [0]
+            return [(sample[0][0], ["", *sample[0][1]])]
         if places.start:
             self.left_out.append(f"the title, up to line {sample[places.start - 1][0]:,}")
         rows, count = sample[places.start :], len(places)
@@ -82,18 +102,28 @@ class TextFile(TableFile):
             count += len(levels) > count and all(groups) and len({*groups}) < len(groups)
         return rows[: self.header_rows or count]
 
+    def _has_short_header(self, sample: list[Row], looks_like_title: bool) -> bool:
+        """Whether it is R's header. Over rows numbered from 1, it is never taken for a title."""
+        first, *below = (cells for _, cells in sample)
+        if {len(x) for x in below} != {len(first) + 1} or not any(x[-1] for x in below):
+            return False
+        is_counted = all(cells[0] == str(number) for number, cells in enumerate(below, 1))
+        is_header = self.header_rows < 2 and all(first) and (is_counted or not looks_like_title)
+        return is_header and may_lack_corner(first, below, len(first) + 1)
+
     def _read_body(self, words: _Vocabulary, start: int) -> np.ndarray:
         """Each cell's number in `words`, without the notes at the foot. Sets `_lines`."""
-        codes, lines, code_of = array("i"), array("q"), words.__getitem__
+        codes, lines, code_of = array("I"), array("q"), words.__getitem__
         last: deque[Row] = deque(maxlen=MOST_NOTES)
         ignored, too_long = RowFilter(self.source), None
         for row in islice(all_rows(self._text, self._dialect, start), bool(self._header), None):
             line, cells = row
             if ignored.ignored and ignored.ignores(cells[:3]):
                 continue
-            if not too_long and any(cells[self._width :]):
-                too_long = row
-            codes.extend(map(code_of, self._padded(cells)))
+            if len(cells) != self._width:
+                too_long = too_long or (row if any(cells[self._width :]) else None)
+                cells = self._padded(cells)
+            codes.fromlist(list(map(code_of, cells)))
             lines.append(line)
             last.append(row)
         self.left_out += ignored.left_out()
@@ -141,24 +171,34 @@ class TextFile(TableFile):
 class _Vocabulary(dict[str, int]):
     """Numbers the texts of the cells, from 0 for the empty one.
 
-    Once it is full, most new texts share a number, so that a large file is never held whole.
+    Once it is full, a new number shares the code of an earlier one of its sign and size, and so
+    does a long text. A large file is thus never held whole, and no mark or code is lost.
     """
 
     _FULL, _LONGEST_MARK = 50_000, 20
 
     def __init__(self, marks: Marks) -> None:
-        self.texts = list(dict.fromkeys(["", "1", "(long text)", *marks.named]))
+        self.texts = list(dict.fromkeys(["", *marks.named]))
         self._codes = {*marks.codes, *NINES}
+        self._shared: dict[Any, int] = {}
         super().__init__((text, code) for code, text in enumerate(self.texts))
 
     def __missing__(self, text: str) -> int:
-        if len(self.texts) >= self._FULL:
-            try:
-                if float(text) not in self._codes and text[-1].isdigit():
-                    return 1
-            except ValueError:
-                if len(text) > self._LONGEST_MARK and number_in(text) not in self._codes:
-                    return 2 if is_word(text) else 1
-        self[text] = len(self.texts)
+        code = len(self.texts)
+        kind = self._kind(text) if code >= self._FULL else None
+        if kind is not None and (shared := self._shared.setdefault(kind, code)) != code:
+            return shared
+        self[text] = code
         self.texts.append(text)
-        return self[text]
+        return code
+
+    def _kind(self, text: str) -> Any:
+        """What is equal for the texts that may share a code; None if this one needs its own."""
+        try:
+            number = float(text)
+        except ValueError:
+            is_long = len(text) > self._LONGEST_MARK and not is_formula(text)
+            return is_word(text) if is_long and number_in(text) not in self._codes else None
+        if number in self._codes or not text[-1].isdigit() or "_" in text or not text.isascii():
+            return None
+        return number < 0, frexp(number)[1]

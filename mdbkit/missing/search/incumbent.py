@@ -20,7 +20,8 @@ def with_best_rows(holes: Graph, problem: Problem, row_side: int, cols: Ids) -> 
     costs = _costs(holes, row_side, cols)
     keys = costs.copy()
     keys[list(problem.required[row_side])] = -1
-    order = np.argsort(keys, kind="stable")
+    affordable = np.flatnonzero(keys <= problem.k)
+    order = affordable[np.argsort(keys[affordable], kind="stable")]
     rows = np.sort(order[np.cumsum(costs[order]) <= problem.k]).astype(np.int32)
     return (cols, rows) if row_side else (rows, cols)
 
@@ -40,7 +41,7 @@ def check(holes: Graph, problem: Problem, block: Sides, values: int) -> None:
     """Raise unless the block is valid and has this many values."""
     missing = _costs(holes, LEFT, block[RIGHT])[block[LEFT]].sum()
     has_shape = all(
-        len(ids) >= least and np.isin(required, ids).all()
+        len(ids) >= least and (not required or np.isin(required, ids).all())
         for ids, least, required in zip(block, problem.min_size, problem.required, strict=True)
     )
     if not has_shape or missing > problem.k or len(block[0]) * len(block[1]) - missing != values:

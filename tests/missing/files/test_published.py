@@ -39,6 +39,27 @@ NOTES = {
 }
 
 
+@pytest.mark.parametrize("mark", ",\t ")
+@pytest.mark.parametrize("labels", ["123", "xyz"])
+def test_the_header_of_r_stays_one_cell_short(kept, mark, labels):
+    text = '"a","b","c"\n"{}",1,NA,3\n"{}",4,NA,6\n"{}",7,8,9\n'.format(*labels)
+    expected = '"a","c"\n"{}",1,3\n"{}",4,6\n"{}",7,9\n'.format(*labels)
+    saved = kept(text.replace(",", mark).encode(), name="in.txt", output="out.txt")
+    assert saved.decode() == expected.replace(",", mark)
+
+
+def test_a_title_that_is_one_cell_short_is_no_header(kept):
+    table = "land,low,high\nA,1,2\nB,2,3\nC,4,5\n"
+    assert kept("Rain, by district\n" + table) == table
+
+
+def test_a_full_vocabulary_neither_hides_nor_invents_a_warning(kept, monkeypatch, caplog):
+    monkeypatch.setattr(_Vocabulary, "_FULL", 20)
+    rows = [f"{i},{-200 if i in (1100, 1150) else i % 7},a\n" for i in range(1, 1200)]
+    kept("id,v,w\n" + "".join(rows) + "1200,1,=SUM(A1:A2)+SUM(B1:B2)+1\n")
+    assert "2 '-200'" in caplog.text and "'=SUM(" in caplog.text and "999" not in caplog.text
+
+
 def as_sheet(text, path="in.xlsx"):
     book = openpyxl.Workbook()
     for row in csv.reader(io.StringIO(text)):
