@@ -110,18 +110,21 @@ class Frame(Grid):
                         mask[:, places[i]] |= found
                 continue
             for i, place in enumerate(places):
-                head = self.cells(place, _SAMPLE_ROWS) if cells is None else cells[:_SAMPLE_ROWS, i]
-                if marks.named or _has_few_words(head):
-                    column = self.cells(place) if cells is None else cells[:, i]
-                    _mark_text(marks, column, mask[:, place])
+                column, gaps = None if cells is None else cells[:, i], mask[:, place]
+                if not marks.named and _are_words(self._texts(place, column, gaps, _SAMPLE_ROWS)):
+                    continue
+                if missing := set(marks.among_texts(self._texts(place, column, gaps, None))):
+                    gaps |= [str(cell) in missing for cell in self.cells(place)]
         return mask
 
-
-def _mark_text(marks: Marks, cells: Any, gaps: Mask) -> None:
-    """Adds the column's marks to `gaps`."""
-    values = compress(cells, (~gaps).tolist()) if isinstance(cells, list) else cells[~gaps].tolist()
-    if missing := set(marks.among_texts(_counted_texts(list(values)))):
-        gaps |= [str(cell) in missing for cell in cells]
+    def _texts(
+        self, place: int, column: np.ndarray | None, gaps: Mask, count: int | None
+    ) -> Counter[str]:
+        """How often each text occurs among a column's first cells, or all, that are no gaps."""
+        is_filled = ~gaps[:count]
+        if column is None:
+            return _counted_texts(list(compress(self.cells(place, count), is_filled.tolist())))
+        return _counted_texts(column[:count][is_filled].tolist())
 
 
 def _counted_texts(cells: list[Any]) -> Counter[str]:
@@ -132,9 +135,10 @@ def _counted_texts(cells: list[Any]) -> Counter[str]:
     return Counter(map(str, cells))
 
 
-def _has_few_words(cells: Any) -> bool:
-    counts = Counter(map(str, cells)).items()
-    return sum(n for x, n in counts if is_word(x)) <= sum(n for x, n in counts if is_figure(x))
+def _are_words(counts: Counter[str]) -> bool:
+    """Whether more of these cells are words than numbers."""
+    words, figures = (sum(counts[x] for x in filter(test, counts)) for test in (is_word, is_figure))
+    return words > figures
 
 
 def _columns_with_codes(cells: np.ndarray) -> list[int]:

@@ -75,9 +75,9 @@ class Marks:
             found.append(f"{_listed(flagged, self.met)} counted as missing: a mark with a flag.")
         if doubted := [cell for cell, _ in self._doubted.most_common(_DOUBTS_SHOWN)]:
             known = [x for x, count in self.met.items() if count and x not in ("", UNREADABLE)]
-            found.append(
+            found.append(  # A full stop at its end would turn the mark `..` into `...`.
                 f"{_listed(doubted, self._doubted)} in columns of numbers counted as values. "
-                f"If such cells are missing, give {setting([*known, *doubted])}."
+                f"If such cells are missing, give {setting([*known, *doubted])}"
             )
         return found
 

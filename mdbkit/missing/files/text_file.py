@@ -169,31 +169,41 @@ class TextFile(TableFile):
 
 
 class _Vocabulary(dict[str, int]):
-    """Numbers the texts of the cells, from 0 for the empty one.
+    """Gives each text of the cells an id, from 0 for the empty one.
 
-    Once it is full, a new number shares the code of an earlier one of its sign and size, and so
-    does a long text. A large file is thus never held whole, and no mark or code is lost.
+    Once it is full, a new number shares the id of an earlier one of its sign and size, and long
+    texts share ids too, so that a large file is never held whole. Marks and codes keep their own.
     """
 
-    _FULL, _LONGEST_MARK = 50_000, 20
+    _FULL = 50_000
+    """So many texts take about 7 MB."""
+    _LONGEST_MARK = 20
+    """Characters. A longer text is no mark of a missing value, unless the user names it."""
 
     def __init__(self, marks: Marks) -> None:
         self.texts = list(dict.fromkeys(["", *marks.named]))
         self._codes = {*marks.codes, *NINES}
+        self._longest_code = max(len(str(code)) for code in self._codes)
         self._shared: dict[Any, int] = {}
         super().__init__((text, code) for code, text in enumerate(self.texts))
 
     def __missing__(self, text: str) -> int:
         code = len(self.texts)
-        kind = self._kind(text) if code >= self._FULL else None
-        if kind is not None and (shared := self._shared.setdefault(kind, code)) != code:
-            return shared
+        if code >= self._FULL:
+            # A number with many digits is no code, and parsing it would take most of the time.
+            is_precise = len(text) > self._longest_code and text[-1] != "0"
+            if is_precise and text.replace(".", "", 1).removeprefix("-").isdecimal():
+                kind: Any = text[0], text.find("."), len(text)
+            else:
+                kind = self._kind(text)
+            if kind is not None and (shared := self._shared.setdefault(kind, code)) != code:
+                return shared
         self[text] = code
         self.texts.append(text)
         return code
 
     def _kind(self, text: str) -> Any:
-        """What is equal for the texts that may share a code; None if this one needs its own."""
+        """What is equal for the texts that may share an id; None if this one needs its own."""
         try:
             number = float(text)
         except ValueError:

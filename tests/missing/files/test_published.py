@@ -55,7 +55,7 @@ def test_a_title_that_is_one_cell_short_is_no_header(kept):
 
 def test_a_full_vocabulary_neither_hides_nor_invents_a_warning(kept, monkeypatch, caplog):
     monkeypatch.setattr(_Vocabulary, "_FULL", 20)
-    rows = [f"{i},{-200 if i in (1100, 1150) else i % 7},a\n" for i in range(1, 1200)]
+    rows = [f"{i},{-200 if i in (1100, 1150) else i / 7},a\n" for i in range(1, 1200)]
     kept("id,v,w\n" + "".join(rows) + "1200,1,=SUM(A1:A2)+SUM(B1:B2)+1\n")
     assert "2 '-200'" in caplog.text and "'=SUM(" in caplog.text and "999" not in caplog.text
 
@@ -181,7 +181,7 @@ def test_a_mark_among_words_is_a_value_and_a_column_of_marks_is_not(kept):
 def test_a_likely_mark_draws_advice_that_works(kept, caplog, cell, flags):
     text = HEAD + BODY.format(cell) + WIDE
     assert kept(text, *flags) == text
-    advice = shlex.split(caplog.messages[0].split(" give ")[1].removesuffix("."))
+    advice = shlex.split(caplog.messages[0].split(" give ")[1])
     caplog.clear()
     assert kept(text, *advice) == KEPT + WIDE and not caplog.text
 
