@@ -2,6 +2,7 @@
 
 import argparse
 import math
+import os
 import signal
 import sys
 from collections.abc import Callable
@@ -53,6 +54,7 @@ def existing_file(text: str) -> Path:
 def exit_code(main: Callable[[], int]) -> int:
     """Run a command. SIGTERM stops it as Ctrl-C does, so that no solver is left running."""
     signal.signal(signal.SIGTERM, signal.default_int_handler)
+    os.environ["MDBKIT_INTERPRET"] = "0"  # A small case must not be timed as Python.
     try:
         return main()
     except (MdbkitError, OSError) as error:

@@ -7,7 +7,7 @@ from mdbkit.core.framework.questions import Finding, Question
 from mdbkit.core.framework.stage import Stage
 from mdbkit.core.framework.windows import Ceiling, Round
 from mdbkit.core.graph import LEFT, RIGHT
-from mdbkit.core.native.bits import count_and, popcount
+from mdbkit.core.native.bits import count_and, members, popcount
 from mdbkit.core.native.kernel import helper, kernel
 from mdbkit.core.native.loops import items
 from mdbkit.core.native.pointers import Ids, Marks, Words, fresh, shift
@@ -68,6 +68,7 @@ __all__ = [
     "improver",
     "items",
     "kernel",
+    "members",
     "node_reduction",
     "popcount",
     "prover",

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import operator
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
@@ -34,6 +35,8 @@ COMPILED_KINDS = ("decomposition", "bound", "node_reduction", "branching")
 _ENGINE_KERNELS: Any = (engine.search, convert.export_node, blocks.measure, *restrict.KERNELS)
 _MAIN_KINDS = [kind for kind in KIND_KEYS if kind not in ("improver", "prover")]
 """The kinds that every run uses. The other two are side work."""
+_MOST_TACTICS = 8
+"""Each one costs a sample in every trial."""
 
 
 @dataclass(frozen=True)
@@ -70,6 +73,14 @@ class Use:
         table.flags.writeable = False
         return table
 
+    def count_tactics(self, stage: Stage) -> int:
+        assert self.plugin.tactics is not None
+        with self.blamed():
+            count = operator.index(self.plugin.tactics(stage))
+            if not 1 <= count <= _MOST_TACTICS:
+                raise ValueError(f"it offers {count} tactics, and may offer 1 to {_MOST_TACTICS}")
+        return count
+
     def _arguments(self, stage: Stage) -> list[Any]:
         return [stage, self.options] if self.plugin.options else [stage]
 
@@ -97,6 +108,13 @@ class Pipeline:
     def compiled(self) -> list[Use]:
         """The uses behind `rules`, in the same order."""
         return [use for kind in COMPILED_KINDS for use in self.of(kind)]
+
+    @cached_property
+    def tactical(self) -> list[Use]:
+        """The plugins that offer tactics; none if the user has set an option of one of them."""
+        offering = [use for use in self.compiled if use.plugin.tactics]
+        is_set = any(use.options.model_dump(exclude_defaults=True) for use in offering)
+        return [] if is_set else offering
 
     @property
     def rules(self) -> list[Compiled]:

@@ -63,6 +63,8 @@ class Plugin:
     """Makes the array that the plugin reads in a round, from a stage and any options."""
     memory_mb: float = 0
     """The most that the plugin's words of each lifetime may take on one thread."""
+    tactics: Callable[..., int] | None = None
+    """Says from a round's stage how many values of `node.tactic` the run may choose from."""
 
     @property
     def description(self) -> str:
@@ -111,6 +113,8 @@ class Plugin:
             return f"has the wrong signature: {mismatch}"
         if subject != "stage" and inspect.isgeneratorfunction(self.function):
             return f"is compiled, so it cannot yield: it acts through its {subject}."
+        if self.tactics is not None and (subject == "stage" or not callable(self.tactics)):
+            return "may declare tactics only if it is compiled, and as a function of a stage."
         return self._memory_fault()
 
     def _memory_fault(self) -> str | None:
@@ -153,6 +157,7 @@ class Declare:
         keeps: Keeps | None = None,
         table: Callable[..., Any] | None = None,
         memory_mb: float = 0,
+        tactics: Callable[..., int] | None = None,
     ) -> Callable[[Callable[..., Any]], Plugin]:
         if not isinstance(name, str):
             raise PluginLoadError(
@@ -164,7 +169,7 @@ class Declare:
         def declare(function: Callable[..., Any]) -> Plugin:
             plain = getattr(function, "py_func", function)  # an @njit function is welcome too
             kept = keeps or self.default_keeps
-            return Plugin(name, self.kind, plain, options, wanted, kept, table, memory_mb)
+            return Plugin(name, self.kind, plain, options, wanted, kept, table, memory_mb, tactics)
 
         return declare
 

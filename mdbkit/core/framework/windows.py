@@ -21,12 +21,15 @@ class Round:
     min_size: tuple[int, int] = (1, 1)
     max_size: tuple[int, int] = (UNLIMITED, UNLIMITED)
     row_side: int = 0
+    tactic: int = 0
+    """What plugins read as `node.tactic`. With 0, the run chooses it."""
 
     def __post_init__(self) -> None:
         _as_whole_numbers(self)
         if self.row_side not in (0, 1):
             raise ValueError(f"row_side must be 0 (left) or 1 (right), not {self.row_side!r}")
         object.__setattr__(self, "row_side", int(self.row_side))
+        object.__setattr__(self, "tactic", operator.index(self.tactic))
 
 
 @dataclass(frozen=True)

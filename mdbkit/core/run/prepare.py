@@ -113,6 +113,8 @@ def prepare_round(context: Context, round_: Round, best: int) -> tuple[RoundGrap
         listing=problem.top is not None,
         input_ids=(stage.input_vertices(0), stage.input_vertices(1)),
         tables=_make_tables(context, stage),
+        tactic=round_.tactic,
+        tactics=max((use.count_tactics(stage) for use in context.pipeline.tactical), default=0),
     )
     return round_graph, bound
 

@@ -32,6 +32,7 @@ def to_node(work: Workspace) -> Node:
     """Turn the listed subproblem into the bottom node of an empty stack."""
     sub, node = work.sub, work.stack[0]
     node.k = node.budget = sub.k
+    node.tactic = sub.tactic
     node._sides, node._frames = work.stack_sides, work.frames
     node._top = node._depth = 0
     note_new_numbers(work, node)

@@ -10,6 +10,9 @@ from mdbkit.core.native.kernel import helper
 from mdbkit.core.search.node import Node
 from mdbkit.core.search.workspace import STRATA, Workspace
 
+_CHILDREN = 16
+"""A sample looks at so many children of a node for each one that it can go on with."""
+
 
 @helper
 def _charge(work: Workspace, effort: int, weight: float) -> None:
@@ -55,8 +58,23 @@ def draw(work: Workspace, stratum: int, weight: float) -> float:
     wanted = own.weight / work.sample
     if weight >= wanted:
         return weight
+    return _gamble(work, weight, wanted)
+
+
+@helper
+def _gamble(work: Workspace, weight: float, wanted: float) -> float:
+    """`wanted` with the chance `weight / wanted`, and otherwise 0."""
     work.random = work.random * 48271 % 2147483647
     return wanted if work.random * wanted < weight * 2147483647 else 0.0
+
+
+@helper
+def is_child_drawn(work: Workspace, child: Node, siblings: int) -> bool:
+    """Whether to look at a child at all. A sample takes only some of a very large family."""
+    if work.sample and siblings > _CHILDREN * work.sample:
+        wanted = child._weight * siblings / (_CHILDREN * work.sample)
+        child._weight = _gamble(work, child._weight, wanted)
+    return child._weight > 0
 
 
 @helper

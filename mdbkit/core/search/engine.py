@@ -5,7 +5,14 @@ from __future__ import annotations
 from mdbkit.core.native.kernel import helper, kernel
 from mdbkit.core.native.pointers import clear, fresh, shift
 from mdbkit.core.search.convert import choose_required, to_node
-from mdbkit.core.search.effort import charge_lists, charge_node, charge_rule, draw, is_drawn
+from mdbkit.core.search.effort import (
+    charge_lists,
+    charge_node,
+    charge_rule,
+    draw,
+    is_child_drawn,
+    is_drawn,
+)
 from mdbkit.core.search.leaf import finish, is_leaf
 from mdbkit.core.search.listing import absorb_free, branch_one_side, is_free
 from mdbkit.core.search.memory import after_call
@@ -40,7 +47,10 @@ def search(work: Workspace) -> int:
                 continue
             if not has_room(work, parent):
                 return STACK_FULL
+            siblings = parent._move_count
             node = next_child(work)
+            if not is_child_drawn(work, node, siblings):
+                continue
         elif work.sub.count(0):
             if matrix_words(work.sub.count(0), work.sub.count(1)) > work.matrix_limit:
                 return TOO_LARGE

@@ -79,6 +79,8 @@ class Node(Struct):
     """How many more pairs may be missed."""
     best: int
     """Only blocks with more edges matter; -1 while no block is known."""
+    tactic: int
+    """Which of its `tactics` a plugin is to use in this round, from 1; 0 if none was chosen."""
     _sides: Side
     _dead: bool
     _moves: Words

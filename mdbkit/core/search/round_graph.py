@@ -32,6 +32,9 @@ class RoundGraph:
     """As `origin`, but in the user's graph, from which a run may leave isolated vertices out."""
     tables: Mapping[int, Words] = field(default_factory=dict)
     """What plugins have made for this round, by their place among the engine's rules."""
+    tactic: int = 0
+    tactics: int = 0
+    """How many the plugins offer in this round."""
 
     @cached_property
     def digest(self) -> str:

@@ -39,6 +39,8 @@ class Estimate:
     """The effort of the sample itself."""
     is_whole: bool = True
     """If not, the sample was cut short, and `effort` is too low."""
+    size: int = 0
+    """About how many nodes of each depth the sample took."""
 
 
 @dataclass
@@ -83,7 +85,7 @@ class Searcher:
             self._most_k = round_graph.k
             reserve(work, work.matrix_limit, sum(self._counts), self._most_k)
         work.listing = round_graph.listing
-        sub.graph, sub.k = round_graph.graph, round_graph.k
+        sub.graph, sub.k, sub.tactic = round_graph.graph, round_graph.k, round_graph.tactic
         for side in range(2):
             frame, own = work.frames[side], sub._sides[side]
             frame.origin, frame.input_ids = round_graph.origin[side], round_graph.input_ids[side]
@@ -127,7 +129,7 @@ class Searcher:
                     return Estimate(max(spent, work.estimate), spent, False)
         finally:
             work.sample = 0
-        return Estimate(max(spent, work.estimate), spent, True)
+        return Estimate(max(spent, work.estimate), spent, True, size)
 
     def _search(
         self,

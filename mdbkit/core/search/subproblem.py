@@ -44,6 +44,8 @@ class Subproblem(Struct):
     """A row of the graph. The decomposition is called once for each."""
     k: int
     best: int
+    tactic: int
+    """As `Node.tactic`."""
     _sides: Listing
     _visits: int
     """The entries of neighbour lists that were read for it."""

@@ -23,7 +23,7 @@ from mdbkit.core.run.record.snapshot import OpenRound, OpenWork, SavedSearch, Sn
 from mdbkit.core.search.units import Roots, Subtree, Unit
 from mdbkit.io.saved.checkpoint_migration import from_version_1
 
-VERSION = 2
+VERSION = 3
 _MAGIC = b"mdbkit-checkpoint"
 _HEAD = re.compile(_MAGIC + rb" (\d{1,9}) (.*)\n")
 
@@ -57,6 +57,8 @@ class _Round(_Stored):
     min_size: tuple[int, int]
     max_size: tuple[int, int]
     row_side: int
+    tactic: Small = 0
+    """New in version 3, and its only change."""
 
 
 class _Ceiling(_Stored):
@@ -176,7 +178,7 @@ def read(path: str | os.PathLike[str]) -> Document:
     if hashlib.sha256(body).hexdigest().encode() != head[2]:
         raise refusal(path, "is damaged: its checksum does not match")
     try:
-        return Document.model_validate_json(body if version == VERSION else from_version_1(body))
+        return Document.model_validate_json(from_version_1(body) if version == 1 else body)
     except ValidationError as error:
         first = error.errors()[0]
         where = ".".join(map(str, first["loc"])) or "its JSON"

@@ -3,6 +3,7 @@
 from pydantic import Field
 
 from mdbkit.plugins.branchings.rows import narrowest_first
+from mdbkit.plugins.tactics import FULL_ROWS, row_tactics
 from mdbkit.sdk import COLS, ROWS, Node, Options, branching
 
 
@@ -15,14 +16,18 @@ class FullRowOptions(Options):
     )
 
 
-@branching("full-row", options=FullRowOptions, keeps="maximal")
+@branching("full-row", options=FullRowOptions, keeps="maximal", tactics=row_tactics)
 def full_row(node: Node, options: FullRowOptions) -> None:
-    """While more rows are wanted than can miss something, branch on which is the next full one."""
+    """While more rows are wanted than can miss something, branch on which is the next full one.
+
+    It acts in the rounds for which the run chooses full rows. Setting an option turns trials off.
+    """
     owed = max(0, node.count_flagged(ROWS) - (node.k - node.budget))
     wanted = node.min_size(ROWS) - node.size(ROWS)
     if node.budget == 0 or wanted <= node.budget - owed:
         return
-    if node.min_size(COLS) > min(options.narrow * (node.k + 1), options.tight * (node.budget + 1)):
+    widest = min(options.narrow * (node.k + 1), options.tight * (node.budget + 1))
+    if node.tactic != FULL_ROWS and (node.tactic or node.min_size(COLS) > widest):
         return
     order, degrees = narrowest_first(node), node.degrees(ROWS)
     needed = node.min_size(COLS) - node.size(COLS)

@@ -1,9 +1,17 @@
 """The row branching, without the children that the row count would prune."""
 
-from mdbkit.plugins.branchings.rows import narrowest_first
-from mdbkit.sdk import COLS, ROWS, Node, Words, branching, count_and, helper, shift
+from mdbkit.plugins.branchings.row_overlaps import (
+    are_lists_cheaper,
+    are_twins,
+    column_lists,
+    overlaps_by_bits,
+    overlaps_by_lists,
+    sorted_lines,
+)
+from mdbkit.sdk import COLS, ROWS, Node, Words, branching, helper, shift
 
 _SCRATCH_WORDS = 60_000
+"""What the rows' bits and the columns' lists may take of a node's scratch space."""
 
 
 @branching("paired-rows", keeps="maximal")
@@ -18,18 +26,21 @@ def paired_rows(node: Node) -> None:
     clean, words = node.clean_bits(COLS)
     if wanted < 2 or count * words > _SCRATCH_WORDS:
         return
-    order, lines = narrowest_first(node), node.scratch(count * words)
-    for index in range(count):
-        order[index] &= 0xFFFFFFFF
-        neighbours = node.neighbour_bits(ROWS, order[index])
-        for word in range(words):
-            lines[index * words + word] = neighbours[word] & clean[word]
-    shared, made = node.scratch(count), 0
-    node.spend(count * count * (4 + words) // 12)
+    order, lines, edges = sorted_lines(node, clean, words)
+    least = _needed(node, node.max_size(ROWS))
+    has_room = (count + 128) * words + edges <= _SCRATCH_WORDS
+    on_lists = has_room and least > 0 and are_lists_cheaper(node, edges, words)
+    lists = column_lists(node, lines, words, edges) if on_lists else lines
+    shared, tallies, made, found = node.scratch(count), node.scratch(count * on_lists), 0, 0
     for index in range(count - wanted + 1):
-        wider = count - index - 1
-        _overlaps(shift(lines, index * words), wider, words, shared)
-        if _has_partners(node, shared, wider):
+        line, wider = shift(lines, index * words), count - index - 1
+        if on_lists:
+            found = overlaps_by_lists(node, line, words, lists, wider, least, tallies, shared)
+        elif index and are_twins(shift(lines, (index - 1) * words), line, words):
+            shared, found = shift(shared, 1), wider  # It has the overlaps of the row before.
+        else:
+            found = overlaps_by_bits(node, line, wider, words, shared)
+        if _has_partners(node, shared, found):
             node.branch(ROWS, order[index])
             made += 1
         elif made == 0:
@@ -40,27 +51,18 @@ def paired_rows(node: Node) -> None:
 
 
 @helper
-def _overlaps(lines: Words, count: int, words: int, shared: Words) -> None:
-    """What the first line shares with each of the next `count`."""
-    if words == 1:  # Spelt out, so that the commonest short rows get loops of their own.
-        for index in range(count):
-            shared[index] = count_and(lines, shift(lines, index + 1), 1)
-    elif words == 2:
-        for index in range(count):
-            shared[index] = count_and(lines, shift(lines, 2 * index + 2), 2)
-    else:
-        for index in range(count):
-            shared[index] = count_and(lines, shift(lines, words * index + words), words)
+def _needed(node: Node, rows: int) -> int:
+    """The clean columns that any two rows share in a better block of at most so many rows."""
+    return max(node.min_size(COLS), node.best // rows + 1) - node.size(COLS) - node.budget
 
 
 @helper
 def _has_partners(node: Node, shared: Words, count: int) -> bool:
     """Lower the number of rows, which raises the width, until enough partners are that wide."""
-    size, slack = node.size(ROWS) + 1, node.size(COLS) + node.budget
+    size = node.size(ROWS) + 1
     most = min(node.max_size(ROWS), size + count)
     while most >= node.min_size(ROWS):
-        needed = max(node.min_size(COLS), node.best // most + 1) - slack
-        rows = size
+        needed, rows = _needed(node, most), size
         for index in range(count):
             rows += shared[index] >= needed
         if rows >= most:

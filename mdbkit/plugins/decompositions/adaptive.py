@@ -5,7 +5,8 @@ from pydantic import Field
 from mdbkit.plugins.decompositions.first_full_row import list_first_full_row
 from mdbkit.plugins.decompositions.ordering import list_first_row
 from mdbkit.plugins.decompositions.whole import list_everything
-from mdbkit.sdk import COLS, ROWS, Options, Subproblem, decomposition
+from mdbkit.plugins.tactics import FULL_ROWS, row_tactics
+from mdbkit.sdk import COLS, ROWS, Options, Subproblem, decomposition, helper
 
 
 class AdaptiveOptions(Options):
@@ -15,22 +16,49 @@ class AdaptiveOptions(Options):
     )
 
 
-@decomposition("adaptive", options=AdaptiveOptions, keeps="maximal")
-def adaptive(sub: Subproblem, options: AdaptiveOptions) -> None:
-    """`whole` on a dense round; else `first-full-row` for narrow blocks, `ordering` for wide.
+_MOST_PAIRS = 1 << 27
+"""So many pairs fill 32 MB of bit matrices."""
+_LIST_STEP = 2
+"""Counting one shared column on the lists costs about as much as reading so many words of bits."""
+_WORDS_OF_OVERHEAD = 8
+"""Comparing two rows of bits costs this much besides their words."""
 
-    On a dense graph one bit matrix is quicker to read than the lists. A full root keeps the
-    columns few, but its flagged rows visit a wide block up to k + 1 times. The choice rests on the
-    round alone, so all its roots agree.
+
+@decomposition("adaptive", options=AdaptiveOptions, keeps="maximal", tactics=row_tactics)
+def adaptive(sub: Subproblem, options: AdaptiveOptions) -> None:
+    """`whole` where bits are cheaper than lists; else `first-full-row` or `ordering`, by trials.
+
+    Setting an option turns the reckoning and the trials off. The choice rests on the round alone,
+    so all its roots agree.
     """
     graph, k = sub.graph, sub.k
     pairs = graph.count(ROWS) * graph.count(COLS)
-    if options.density * pairs <= graph.edges and pairs <= _MOST_PAIRS:
+    if sub.tactic:
+        is_whole = pairs <= _MOST_PAIRS and _are_bits_cheaper(sub)
+        is_full = sub.tactic == FULL_ROWS
+    else:
+        is_whole = options.density * pairs <= graph.edges and pairs <= _MOST_PAIRS
+        is_full = sub.min_size(COLS) <= options.narrow * (k + 1)
+    if is_whole:
         list_everything(sub)
-    elif sub.min_size(ROWS) > k and sub.min_size(COLS) <= options.narrow * (k + 1):
+    elif is_full and sub.min_size(ROWS) > k:
         list_first_full_row(sub)
     else:
         list_first_row(sub, 0, sub.root)
 
 
-_MOST_PAIRS = 1 << 27  # 32 MB of bit matrices.
+@helper
+def _are_bits_cheaper(sub: Subproblem) -> bool:
+    """Whether comparing all pairs of rows takes less as bits than on the columns' lists.
+
+    A column of degree d is shared by d * d pairs. Degrees fall with the number, so one column
+    stands for a run of them, and the runs grow.
+    """
+    rows, cols = sub.graph.count(ROWS), sub.graph.count(COLS)
+    shared, start = 0.0, 0
+    while start < cols:
+        end = min(cols, start + start // 2 + 1)
+        degree = float(sub.graph.degree(COLS, (start + end) // 2))
+        shared += degree * degree * (end - start)
+        start = end
+    return float(rows) * rows * (_WORDS_OF_OVERHEAD + cols / 64) <= _LIST_STEP * shared

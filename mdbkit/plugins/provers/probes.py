@@ -28,7 +28,7 @@ def probes(stage: Stage) -> Generator[Ceiling | Question | None, Finding, None]:
             yield None
             continue
         floor = max(goal, math.prod(stage.min_size) - stage.k - 1, 1)
-        edges = min(bound - 1, int(bound * (floor / bound) ** strides[round_]))
+        edges = min(bound - 1, int(bound * (floor / max(bound, 1)) ** strides[round_]))
         edges = goal if edges <= 1.02 * floor else edges
         allowance = _LEAST_EFFORT + max(total // 4, 8 * costs[round_])
         finding = yield Question(round_, edges, effort=allowance)

@@ -6,10 +6,14 @@ from functools import cache
 from itertools import pairwise
 from math import isqrt
 
+from mdbkit.plugins.schedules.joining import joined
 from mdbkit.plugins.schedules.shells import ShellOptions, shells
 from mdbkit.sdk import LEFT, RIGHT, UNLIMITED, Round, Stage, schedule
 
+_DENSE = 0.1
+"""The better side changes at this density among the vertices that fit a square block."""
 _STEP = 1.12
+"""The factor by which a plan's cut is moved at a time."""
 _CLEAR_GAIN = 0.9
 """Estimates are rough, so a change must promise to cost at most this share of what it replaces."""
 
@@ -50,7 +54,11 @@ def sampled(stage: Stage, options: ShellOptions) -> list[Round]:
     Rounds of neighbouring shapes repeat much of each other's search, so fewer often cost less, but
     a wide window prunes less. Every plan covers every shape, whatever the estimates say.
     """
-    first = list(shells.function(stage, options))
+    square = max(isqrt(max(0, stage.best)) + 1, *stage.min_size)
+    separate = list(shells.function(stage, options))
+    starts = sorted({1, *(x.min_size[LEFT] for x in separate if x.row_side == LEFT)})
+    is_mirrored = _side_for_squares(stage, square) == RIGHT  # `shells` gives them to the left.
+    first = joined(stage, map(_mirrored, separate) if is_mirrored else separate)
     estimate = cache(stage.estimate)
 
     def gain(old: list[Round], new: list[Round]) -> float:
@@ -60,17 +68,33 @@ def sampled(stage: Stage, options: ShellOptions) -> list[Round]:
         before, after = (sum(filter(None, some)) for some in costs)
         return before - after if after < _CLEAR_GAIN * before else 0.0
 
-    square = max(isqrt(max(0, stage.best)) + 1, *stage.min_size)
     by_left, by_right = (estimate(Round((square, square), row_side=side)) for side in (LEFT, RIGHT))
     if by_left is None or by_right is None:
         return first
-    starts = sorted({1, *(x.min_size[LEFT] for x in first if x.row_side == LEFT)})
     starts = [low for low in starts if low <= square]
     plan = _Plan(RIGHT if by_left < by_right else LEFT, square, tuple(starts), tuple(starts))
     for change in (_merge_rest, _merge_thin, _raise_cut, _lower_cut, _split_rest, _split_thin):
         while (other := change(plan, square)) != plan and gain(plan.rounds(), other.rounds()):
             plan = other
     return plan.rounds() if gain(first, plan.rounds()) else first
+
+
+def _side_for_squares(stage: Stage, square: int) -> int:
+    """A first guess at the better rows for the squarest blocks. Samples correct it in a long run.
+
+    In a dense graph most sets of rows survive, so the side with fewer vertices is better. In a
+    sparse one they die by lack of columns, so the side of lower degrees is, which is the larger.
+    """
+    degrees = [stage.degrees(side) for side in (LEFT, RIGHT)]
+    left, right = (x[x + stage.k >= square] for x in degrees)
+    edges = float(left.sum()) * float(right.sum()) / max(1, stage.graph.edges)
+    is_dense = edges >= _DENSE * len(left) * len(right)
+    return RIGHT if (len(right) < len(left) if is_dense else len(left) < len(right)) else LEFT
+
+
+def _mirrored(round_: Round) -> Round:
+    (left, right), (most_left, most_right) = round_.min_size, round_.max_size
+    return Round((right, left), (most_right, most_left), 1 - round_.row_side)
 
 
 def _merge_rest(plan: _Plan, _square: int) -> _Plan:

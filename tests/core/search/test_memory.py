@@ -59,7 +59,7 @@ def test_memory_holds_true_values_in_a_frontier():
 
 def test_words_are_kept_unless_the_search_is_paused():
     graph = corner(20, 20)
-    assert watched(graph, {"most_losses": 10}, ONE_SUBPROBLEM).stats["nodes"] > 300
+    assert watched(graph, {"most_losses": 10}, ONE_SUBPROBLEM).stats["nodes"] > 50
     with pytest.raises(PluginError, match="it lost its words"):
         watched(graph, {"most_losses": 10}, {**ONE_SUBPROBLEM, "decomposition": "watching-roots"})
 

@@ -154,7 +154,7 @@ def test_an_unwritable_path_is_refused_before_the_search(tmp_path, name):
         (lambda data: data[:30], "first line is damaged"),
         (lambda data: data[:-9], "checksum"),
         (lambda data: data.replace(b'"index":0', b'"index":1'), "checksum"),
-        (lambda data: data.replace(b"checkpoint 1", b"checkpoint 3"), "has version 3"),
+        (lambda data: data.replace(b"checkpoint 1", b"checkpoint 9"), "has version 9"),
     ],
 )
 def test_a_damaged_file_is_refused(half_done, damage, cause):

@@ -3,6 +3,7 @@
 Each form takes a `Log`, and returns the text of a file and the edges that its owner means.
 """
 
+from itertools import zip_longest
 from unittest.mock import ANY
 
 import pandas as pd
@@ -83,10 +84,14 @@ def _lists(log):
     return log.frame.groupby(log.left, sort=False)[log.right].agg(lambda x: list(map(str, x)))
 
 
+def _padded(rows):
+    return pd.DataFrame(zip(*zip_longest(*rows), strict=True), dtype=object)
+
+
 def padded_baskets(log):
     lists, has_header = _lists(log), log.rng.random() < 0.5
     pairs = {(str(i), v) for i, items in enumerate(lists, 1 + has_header) for v in items}
-    frame = pd.DataFrame(lists.tolist())
+    frame = _padded(lists)
     frame = frame.rename(columns=log.rng.choice([str, lambda i: f"item{i + 1}"]))
     return _text(log, frame, has_header), pairs
 
@@ -99,7 +104,7 @@ def ragged_baskets(log):
 
 def padded_adjacency(log):
     rows = [[u, *items] for u, items in _lists(log).items()]
-    return _text(log, pd.DataFrame(rows), header=False), log.pairs
+    return _text(log, _padded(rows), header=False), log.pairs
 
 
 # Each form, and the advice that its owner would follow: any that holds one of these options.

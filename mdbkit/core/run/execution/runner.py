@@ -5,6 +5,7 @@ from __future__ import annotations
 import itertools
 from collections import defaultdict
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -90,7 +91,7 @@ class Runner:
         """A round that is not begun is prepared here, and its graph is not kept."""
         own, setup = self.context.variant(self.context.problem, job.best), 0
         if job.search:
-            graph, units = job.search.graph, job.units
+            graph, units = replace(job.search.graph, tactic=job.window.tactic), job.units
         else:
             try:
                 prepared, setup = prepare_round(own, job.window, job.best), preparing_effort(own)

@@ -8,7 +8,13 @@ from mdbkit.core.native.pointers import Words
 from mdbkit.core.search.searcher import Estimate, Searcher
 from mdbkit.core.search.units import Unit
 
-_SIZES = (2, 8, 32, 128)
+_SIZES = (8, 32, 128, 512)
+"""An estimate is off by a factor of about 1.5 at the first size, and 1.2 at the second. Smaller
+samples miss the large subtrees so often that they can be a hundred times too low."""
+_GROWTH = 3
+"""A sample costs about so many times as much as the one before it."""
+_WORTH = 0.03
+"""A larger sample is worth up to this share of the effort that it estimates."""
 _QUICK_SIZE = 4
 _CUT_SHORT = 4
 """A unit whose sample was cut short is taken to need so many times what that had seen."""
@@ -21,7 +27,7 @@ def estimate(searcher: Searcher, units: list[Unit], quota: int, signal: Words) -
         found = searcher.sample(units, size, quota - cost, signal)
         cost += found.cost
         best = found if found.is_whole or not best.is_whole else best
-        if not found.is_whole or 3 * found.cost > min(quota - cost, found.effort / 30):
+        if not found.is_whole or _GROWTH * found.cost > min(quota - cost, _WORTH * found.effort):
             break
     return replace(best, cost=cost)
 

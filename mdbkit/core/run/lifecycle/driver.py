@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 
 from mdbkit.core.framework.windows import Round
+from mdbkit.core.native import clock
 from mdbkit.core.results.profile import CHECKPOINT
 from mdbkit.core.run import prepare
 from mdbkit.core.run.context import Context
@@ -20,6 +21,7 @@ from mdbkit.core.run.sharing.sampler import Sampler
 from mdbkit.core.run.sharing.shares import Outlook
 from mdbkit.core.run.sharing.side_work import Improving, Proving
 from mdbkit.core.run.sharing.source import Source
+from mdbkit.core.run.sharing.trials import Trials
 
 _WITH_SIDE_WORK = 1.1
 """A run takes about so many times as long as its exact search."""
@@ -29,6 +31,7 @@ class Driver(Loop):
     def __init__(self, context: Context, executor: Executor, resumable: bool = False) -> None:
         super().__init__(context, executor, resumable)
         self._proof: Proof | None = None
+        self._started = clock.now()
         self._quick = shares.quick_effort(context.graph.edge_count, context.limits.slice_scale)
         self._publish(Standing(context.graph.edge_count))
 
@@ -70,7 +73,10 @@ class Driver(Loop):
         """Make the proof, and the sources of jobs that work on it."""
         context, pipeline = self.context, self.context.pipeline
         self._proof = proof = Proof(context, work)
-        self._search = ExactSearch(context, proof, self.executor.costs.rounds_at_once)
+        costs, context.tactic = self.executor.costs, int(bool(pipeline.tactical))
+        trials = Trials(context, proof, costs.round_trip)
+        self._search = ExactSearch(context, proof, trials, costs.rounds_at_once)
+        self._always: list[Source] = [self._search, Sampler(context, trials.next_study)]
         planner = Planner(context, self._search, self._dispatcher)
         self._forecast = planner.forecast
         self._others: list[Source] = [
@@ -81,7 +87,7 @@ class Driver(Loop):
 
     def _sources(self) -> list[Source]:
         is_quick = self._search.effort < self._quick
-        return [self._search] if is_quick else [self._search, *self._others]
+        return self._always if is_quick else [*self._always, *self._others]
 
     def _settle(self) -> Standing:
         proof = self._proof
@@ -103,21 +109,24 @@ class Driver(Loop):
             return None
         return _WITH_SIDE_WORK * effort * search.seconds / search.effort / self.executor.cores()
 
+    def _will_be_stopped(self) -> bool:
+        limit, seconds = self.context.limits.time_limit, clock.now() - self._started
+        if limit is None or seconds < shares.LAST_STRETCH * limit:
+            return False
+        return seconds + (self._remaining_seconds() or limit) > limit
+
     def _outlook(self) -> Outlook:
-        limits, cores, forecast = self.context.limits, self.executor.cores(), self._forecast
-        total, searched, expected = (
-            self._dispatcher.effort,
-            self._search.effort,
-            forecast.expected(),
-        )
+        limits, cores = self.context.limits, self.executor.cores()
+        total, searched = self._dispatcher.effort, self._search.effort
+        expected = self._forecast.expected()
         limit = None if limits.time_limit is None else limits.time_limit * 1e9 * cores
-        risk = shares.at_risk(total, expected, forecast.remaining(), limit)
+        # Checks shrink the slices to see side work on small graphs, so it gets its full share.
+        is_lost = limits.slice_scale < 1 or self._will_be_stopped()
         return Outlook(
             total,
             searched,
             expected,
-            # Checks shrink the slices to see side work on small graphs, so it gets its full share.
-            at_risk=total if limits.slice_scale < 1 else risk,
+            at_risk=total if is_lost else shares.at_risk(total, expected, limit),
             delay=self.executor.costs.dealing * (cores - 1) * limits.slice_scale,
             uncontested=max(0, self._quick - searched),
         )

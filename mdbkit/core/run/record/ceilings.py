@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
 from mdbkit.core.framework.windows import Ceiling, Round
 
@@ -38,7 +39,7 @@ def trimmed(round_: Round, cells: Cells, edges: int) -> Round | None:
         return None
     low = [min(cell.min_size[side] for cell in live) for side in range(2)]
     high = [max(cell.max_size[side] for cell in live) for side in range(2)]
-    return Round((low[0], low[1]), (high[0], high[1]), round_.row_side)
+    return replace(round_, min_size=(low[0], low[1]), max_size=(high[0], high[1]))
 
 
 def _cut(cell: Ceiling, ceiling: Ceiling) -> Iterator[Ceiling]:

@@ -83,7 +83,7 @@ class Proof:
         context, saved = self._context, part.state if isinstance(part.state, SavedSearch) else None
         context.check_stop()
         best = saved.best if saved else context.goal
-        window = saved.window if saved else ceilings.trimmed(part.round, part.cells, best)
+        window = saved.window if saved else self.window(part.round, part.cells)
         earlier = self._reductions()
         prepared = window and prepare.prepare_round(context, window, best)
         acted = [name for name, count in self._reductions() if (name, count) not in earlier]
@@ -95,6 +95,16 @@ class Proof:
             part.state = Searching(search, part.state.gap_floor)
         else:
             part.state = Waiting()
+
+    def window(self, round_: Round, cells: Cells) -> Round | None:
+        """The window that a search of the round would now have; None if nothing is left in it."""
+        trimmed = ceilings.trimmed(round_, cells, self._context.goal)
+        return trimmed and self._context.with_tactic(trimmed)
+
+    def restart(self, part: Part) -> None:
+        """Search the part afresh, with the present tactic."""
+        part.drop_search()
+        self.begin(part)
 
     def close_rounds(self) -> None:
         """Forget the rounds that cannot hold a better block. One within a gap stays, unsearched."""
@@ -120,25 +130,34 @@ class Proof:
     def cells(self) -> Cells:
         return tuple(cell for part in self.parts for cell in part.cells)
 
-    def replan(self, rounds: list[Round]) -> Ceiling | None:
-        """Search what is open in other rounds, unless they leave out shapes that still matter.
+    def planned(self, rounds: list[Round]) -> list[Part] | Ceiling:
+        """What is open, divided among other rounds; or shapes that matter and that they leave out.
 
-        In that case the plan stays as it was, and such shapes are returned.
+        A present part is kept if a round gives it the same shapes and the same rows.
         """
-        old, unplanned, parts = {part.round: part for part in self.parts}, self.cells(), []
+        unplanned, parts = self.cells(), []
+        present = {self._shapes(part): part for part in self.parts}
         for round_ in dict.fromkeys(rounds):
-            cells = ceilings.within(unplanned, round_)
+            part = Part(round_, ceilings.within(unplanned, round_))
             window = Ceiling(-1, round_.min_size, round_.max_size)
             unplanned = ceilings.lowered(unplanned, window, -1)
-            if round_ in old and set(cells) == set(old[round_].cells):
-                parts.append(old[round_])
-            elif cells:
-                parts.append(Part(round_, cells))
+            if part.cells:
+                parts.append(present.get(self._shapes(part), part))
         for cell in unplanned:
             if self._by_degrees(cell) > self._context.threshold:
                 return cell
+        return parts
+
+    def replan(self, rounds: list[Round]) -> Ceiling | None:
+        """Search what is open in other rounds, unless they leave out shapes, which are returned."""
+        parts = self.planned(rounds)
+        if isinstance(parts, Ceiling):
+            return parts
         self._keep(parts)
         return None
+
+    def _shapes(self, part: Part) -> tuple[int, frozenset[Ceiling]]:
+        return part.round.row_side, frozenset(part.cells)
 
     def _keep(self, parts: list[Part]) -> None:
         for part in self.parts:

@@ -8,11 +8,13 @@ from mdbkit.core.run.execution.jobs import SearchJob
 from mdbkit.core.run.record.proof import Proof
 from mdbkit.core.run.sharing.shares import Outlook
 from mdbkit.core.run.sharing.source import THE_REST, Claim
+from mdbkit.core.run.sharing.trials import Trials
 from mdbkit.core.search.searcher import Outcome
 
 
 class ExactSearch:
-    def __init__(self, context: Context, proof: Proof, rounds_at_once: int) -> None:
+    def __init__(self, context: Context, proof: Proof, trials: Trials, rounds_at_once: int) -> None:
+        self._trials = trials
         self._context, self.proof, self._rounds_at_once = context, proof, rounds_at_once
         self.effort, self.seconds = 0, 0.0
 
@@ -20,7 +22,7 @@ class ExactSearch:
         return THE_REST
 
     def deal(self, free: int, quota: int, packing: Packing) -> list[SearchJob]:
-        """The earliest rounds go first."""
+        """The earliest rounds go first. A job ends when its round is due for a trial."""
         jobs: list[SearchJob] = []
         begun = 0
         for part in self.proof.parts:
@@ -29,7 +31,9 @@ class ExactSearch:
             if part.search is None and part.bound > self._context.goal:
                 self.proof.begin(part)
             if part.search:
-                jobs += part.search.deal(free - len(jobs), quota, packing)
+                pause = self._trials.effort_until_due(part.search)
+                own = int(min(quota, pause)) if pause > 0 else quota
+                jobs += part.search.deal(free - len(jobs), max(1, own), packing)
                 begun += 1
         return jobs
 

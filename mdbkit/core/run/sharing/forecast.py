@@ -6,7 +6,6 @@ import math
 
 from mdbkit.core.run.context import Context
 from mdbkit.core.run.execution.jobs import SampleJob
-from mdbkit.core.run.record import ceilings
 from mdbkit.core.run.sharing.exact_search import ExactSearch
 from mdbkit.core.run.sharing.sampler import Sampler, Study
 from mdbkit.core.run.sharing.shares import WITH_ESTIMATE, WITHOUT_ESTIMATE
@@ -45,7 +44,7 @@ class Forecast:
             if search and (proof.is_final or not search.is_scattered):
                 jobs.append(SampleJob(search.window, goal, quota, search, search.open_units()))
             else:
-                windows.append(ceilings.trimmed(part.round, cells, goal))
+                windows.append(proof.window(part.round, cells))
                 spent -= search.effort if search else 0
         jobs += [SampleJob(x, goal, quota) for x in windows if x and (x, goal) not in known]
         estimates = [known[x, goal] for x in windows if x and (x, goal) in known]

@@ -1,6 +1,8 @@
-"""Decides when a run takes samples, and what for: forecasts now and then, and one new plan."""
+"""Decides when a run takes samples, and what for: forecasts now and then, and new plans."""
 
 from __future__ import annotations
+
+import math
 
 from mdbkit.core.run.context import Context
 from mdbkit.core.run.execution.dispatch import Dispatcher
@@ -16,6 +18,8 @@ class Planner:
         self._context, self._search, self._dispatcher = context, search, dispatcher
         self.forecast = Forecast(context, search)
         self._due = shares.FIRST_FORECAST * context.limits.slice_scale
+        self._planned_for = math.inf
+        """The effort that the whole proof was to take, by the last plan."""
 
     def next_study(self, sampler: Sampler) -> Study[None] | None:
         """A forecast is due as the run grows, and sooner if the search has passed the last one."""
@@ -30,13 +34,21 @@ class Planner:
         forecast, proof, limits = self.forecast, self._search.proof, self._context.limits
         yield from forecast.update(sampler, shares.forecast_budget(effort, cores))
         left = max(forecast.total, forecast.expected()) - self._search.effort
+        is_misjudged = forecast.expected() > shares.MISJUDGED * self._planned_for
         if left >= shares.HOPELESS:
             proof.is_final = True
-        elif forecast.is_whole and not proof.is_final:
+        elif forecast.is_whole and (is_misjudged or not proof.is_final):
+            if is_misjudged:
+                sampler.known.clear()
             sampler.budget, quota = shares.planning_budget(
                 left / limits.slice_scale, cores, limits.time_limit
             )
-            efforts = yield from replan(self._context, proof, sampler, quota, cores)
-            yield from forecast.restart(sampler, efforts, shares.LEAST_FORECAST)
+            # A search that has outrun its estimate is taken to need as much again.
+            rest = left if is_misjudged else forecast.remaining() or self._search.effort
+            efforts = yield from replan(self._context, proof, sampler, rest, quota, cores)
+            self._planned_for = math.inf  # A faulty schedule is not asked again.
+            if efforts is not None:
+                yield from forecast.restart(sampler, efforts, shares.LEAST_FORECAST)
+                self._planned_for = max(forecast.total, self._search.effort)
             proof.is_final = True
         forecast.caution *= 1 if forecast.is_whole else 2

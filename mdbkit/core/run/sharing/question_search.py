@@ -15,9 +15,10 @@ class QuestionSearch:
         self._context = own = context.variant(problem, question.edges)
         self._limit = question.effort
         self.setup = prepare.preparing_effort(own)
-        prepared = prepare.prepare_round(own, question.round, question.edges)
+        window = context.with_tactic(question.round)
+        prepared = prepare.prepare_round(own, window, question.edges)
         self.search = prepared and RoundSearch(
-            own, question.round, question.edges, prepared[0], first_only=True
+            own, window, question.edges, prepared[0], first_only=True
         )
 
     def quota(self, usual: int) -> int:

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import logging
+import math
+from collections.abc import Callable
 from functools import cache
 
 from mdbkit.core.framework.windows import Ceiling, Round
 from mdbkit.core.run import prepare
 from mdbkit.core.run.context import Context
 from mdbkit.core.run.execution.jobs import SampleJob
-from mdbkit.core.run.record import ceilings
 from mdbkit.core.run.record.proof import Proof
 from mdbkit.core.run.sharing.sampler import Sampler, Study
 
@@ -17,14 +18,16 @@ log = logging.getLogger("mdbkit")
 
 
 def replan(
-    context: Context, proof: Proof, sampler: Sampler, quota: int, cores: int
-) -> Study[list[float | None]]:
+    context: Context, proof: Proof, sampler: Sampler, left: float, quota: int, cores: int
+) -> Study[list[float | None] | None]:
     """Ask the schedule, sample the first rounds that it lacked, and ask again, within the budget.
 
-    The proof then takes the last plan. Returns the effort of each of its parts, where known.
+    The proof then takes the last plan, unless that throws work away and costs more than is `left`.
+    Returns the effort of each of its parts, where
+    known; or None if the schedule left shapes out.
     """
     goal, cells = context.goal, proof.cells()
-    trimmed = cache(lambda round_: ceilings.trimmed(round_, cells, goal))
+    trimmed = cache(lambda round_: proof.window(round_, cells))
     tried: set[Round] = set()
     wanted: dict[Round, None] = {}
 
@@ -38,17 +41,37 @@ def replan(
             wanted[window] = None
         return None
 
-    while True:
-        rounds = prepare.make_schedule(context, context.whole.but(estimate=estimate))
-        if not wanted or sampler.budget <= 0:
-            break
+    def sample_wanted() -> Study[None]:
         windows = list(wanted)[:cores]
         wanted.clear()
         tried.update(windows)
         yield from sampler.sample([SampleJob(x, goal, quota) for x in windows])
-    if left_out := proof.replan(rounds):
+
+    while True:
+        rounds = prepare.make_schedule(context, context.whole.but(estimate=estimate))
+        if not wanted or sampler.budget <= 0:
+            break
+        yield from sample_wanted()
+    wanted.clear()
+    sampler.budget = math.inf  # One sample of each round that changes is always worth its cost.
+    while (is_gain := _is_gain(proof, rounds, estimate, left)) is not None and wanted:
+        yield from sample_wanted()
+    if is_gain is not False and (left_out := proof.replan(rounds)):
         _warn(context, left_out)
+        return None
     return [None if part.search else estimate(part.round) for part in proof.parts]
+
+
+def _is_gain(
+    proof: Proof, rounds: list[Round], estimate: Callable[[Round], float | None], left: float
+) -> bool | None:
+    """Whether the rounds cost less than what is `left`. None if they would throw no work away."""
+    parts = proof.planned(rounds)
+    if isinstance(parts, Ceiling) or not any(x.search for x in proof.parts if x not in parts):
+        return None
+    efforts = [(estimate(x.round), x.search.effort if x.search else 0) for x in parts]
+    is_known = all(effort is not None for effort, _ in efforts)
+    return is_known and sum(max(0, (effort or 0) - spent) for effort, spent in efforts) < left
 
 
 def _warn(context: Context, shapes: Ceiling) -> None:

@@ -27,11 +27,12 @@ _AFTER_A_GAIN = 4
 """A plugin that gains may go on for so many times the effort that it had taken by then."""
 _MOST_OVER_SEARCH = 8
 """No plugin takes more than so many times the search's effort, so the search never starves."""
-_CALM = 0.1
-"""The part of a time limit in which a run is trusted to finish, unless it is seen not to."""
-_SAFE, _LOST = 4, 3
-"""Estimates are rough. A proof is safe if the first multiple of its rest fits the time limit, and
-is given up if it needs the second multiple of that limit."""
+_SAFE, _LOST = 0.7, 1.3
+"""A proof that is expected to take the first share of the time limit is left to finish. Towards the
+second, more and more of the run counts as at risk."""
+LAST_STRETCH = 0.8
+"""Effort is only roughly time. So after this share of the time limit the clock decides, and a proof
+that will not end in time gives way to side work."""
 PAUSE = 30_000_000
 """What a prover is charged for a pause, so that it is not asked again at once."""
 PER_CELL = 3_000
@@ -49,6 +50,24 @@ WITH_ESTIMATE, WITHOUT_ESTIMATE = 1.5, 4
 """A proof is expected to need at least so many times its effort so far, since samples miss rare
 large subtrees. The second factor doubles with each forecast that is cut short."""
 
+# Trials of a round's tactics
+
+_FIRST_TRIAL, _TRIAL_PER_EDGE, _TRIAL_JOBS = 4_000_000, 20, 10
+"""A round has its first trial once that costs a fraction of what the round has taken: a job or two,
+in which some nodes are searched, and the round's graph may be turned into bits."""
+TRIAL_GROWTH = 3
+"""The factor of a round's effort from one trial to the next."""
+_TRIAL_SHARE = 0.06
+"""All the trials of a run may take the effort of `first_trial`, and this share of its search."""
+_TRUSTED = 4
+"""No more than so many times the search so far counts as expected."""
+_LEAST_TRIAL, _MOST_TRIAL = 2_000_000, 100_000_000
+"""The limits of one sample's quota. A shorter one is seldom whole."""
+WORTH_A_TRIAL = 5
+"""Other tactics are sampled only if the round has so many times a sample's cost left."""
+_SAMPLING_ERROR = 2.5
+"""Two estimates can be told apart if they differ by this over the root of their samples' size."""
+
 # Planning
 
 _PLANNING_SHARE = 0.08
@@ -57,6 +76,8 @@ _USUAL_PLANNING, _MOST_PLANNING = 1_500_000_000, 8_000_000_000
 """The limit of that for each core, and the limit for a long proof that has time."""
 _SAMPLES_IN_A_PLAN = 8
 """One sample gets this fraction of a core's budget, so that a costly round cannot use it all."""
+MISJUDGED = 2.5
+"""A proof is planned again once it is expected to take so many times what its plan promised."""
 HOPELESS = 1e13
 """No plan helps a proof of hours enough to be worth the time of a run that will be stopped."""
 
@@ -107,11 +128,29 @@ def quick_effort(edges: int, scale: float) -> int:
     return int((_QUICK + _QUICK_PER_EDGE * edges) * scale)
 
 
-def at_risk(total: int, expected: float, remaining: float | None, limit: float | None) -> float:
-    """`remaining` is None without a good estimate, and `limit` is the time limit as an effort."""
-    if limit is None or (remaining is not None and total + _SAFE * remaining < limit):
+def first_trial(edges: int, round_trip: int) -> int:
+    return _FIRST_TRIAL + _TRIAL_PER_EDGE * edges + _TRIAL_JOBS * round_trip
+
+
+def trial_quota(credit: int, searched: int, expected: float) -> int:
+    """For one sample; 0 if the trials have had their share. `expected` may be far too high.
+
+    `credit` is what trials may take in any run, less what they have taken.
+    """
+    left = credit + _TRIAL_SHARE * (searched + min(expected, _TRUSTED * searched))
+    return int(min(left, _MOST_TRIAL)) if left >= _LEAST_TRIAL else 0
+
+
+def clear_factor(size: int) -> float:
+    """By how much two estimates from samples of this size must differ to decide a trial."""
+    return 1 + _SAMPLING_ERROR / math.sqrt(size or 1)
+
+
+def at_risk(total: int, expected: float, limit: float | None) -> float:
+    """`limit` is the time limit as an effort."""
+    if limit is None:
         return 0.0
-    return total if expected > _LOST * limit else max(0.0, total - _CALM * limit)
+    return total * min(1.0, max(0.0, expected / max(limit, 1) - _SAFE) / (_LOST - _SAFE))
 
 
 def forecast_budget(total: int, cores: int) -> float:

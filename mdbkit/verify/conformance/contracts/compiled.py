@@ -60,6 +60,11 @@ class CompiledContract:
         act: Callable[[Bench], Move | None],
     ) -> Move | None:  # fmt: skip
         """Act on the round. A plugin's table must come out alike twice, and stay as it is."""
+        if self._plugin.tactics:  # The case decides which one, so that a failure can be repeated.
+            count = self._use.count_tactics(_stage(round_graph, best, 1))
+            round_graph = replace(
+                round_graph, tactic=(round_graph.graph.edges + best) % (count + 1)
+            )
         if self._plugin.table is None:
             return act(Bench(self._probe, round_graph, table))
         with watched_arrays(round_graph.graph.edges + sum(table.shape)):
@@ -78,8 +83,7 @@ class CompiledContract:
         return move
 
     def _make_table(self, own: RoundGraph, best: int, threads: int) -> Words:
-        limits = (own.k, own.min_size, own.max_size, own.required)
-        stage = Stage(own.graph, *limits, threads, _best=np.array([best]), _input_ids=own.input_ids)
+        stage = _stage(own, best, threads)
         sides = [own.graph.sides[side] for side in range(2)]
         shared = [*own.input_ids, *(x for side in sides for x in (side.offsets, side.targets))]
         saved = [array.copy() for array in shared]
@@ -120,6 +124,11 @@ class DecompositionContract(CompiledContract):
         graph, origin = restrict(view(node.case.graph), Keep())
         round_graph = _round(node, graph, origin, node.case.problem.required)
         return self._in_round(round_graph, node.best, table, act)
+
+
+def _stage(own: RoundGraph, best: int, threads: int) -> Stage:
+    limits = (own.k, own.min_size, own.max_size, own.required)
+    return Stage(own.graph, *limits, threads, _best=np.array([best]), _input_ids=own.input_ids)
 
 
 def _spaced(node: NodeCase, roles: list[Marks]) -> tuple[RoundGraph, Subtree]:

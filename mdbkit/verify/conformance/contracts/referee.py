@@ -5,7 +5,7 @@ from __future__ import annotations
 import threading
 import time
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -91,14 +91,16 @@ def search_above(
         searcher = context.searcher()
         for item in prepare.make_schedule(context):
             if prepared := prepare.prepare_round(context, item, int(context.pool.threshold[0])):
-                searcher.enter(prepared[0])
-                units: list[Unit] = [Roots(range(prepared[0].graph.count(0)))]
+                graph = prepared[0]
+                graph = replace(graph, tactic=graph.graph.edges % (graph.tactics + 1))
+                searcher.enter(graph)
+                units: list[Unit] = [Roots(range(graph.graph.count(0)))]
                 while units:
                     outcome = searcher.run(units.pop(), signal, found, units.append, effort)
                     context.account(outcome)
                     units += outcome.leftover[::-1]
                     if units and context.effort > effort:
-                        unfinished = [(prepared[0], unit) for unit in units]
+                        unfinished = [(graph, unit) for unit in units]
                         stop()
                     context.check_stop()
     except Stopped:

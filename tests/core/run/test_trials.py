@@ -1,0 +1,82 @@
+"""A run chooses each round's tactic by trials, and no block is lost when it changes."""
+
+import numpy as np
+import pytest
+
+import mdbkit
+from mdbkit import sdk
+from mdbkit.io.saved import checkpoint_format
+
+
+def band(count, width):
+    places = np.arange(count)
+    return abs(places[:, None] - places) <= width
+
+
+def two(stage):
+    return 2
+
+
+@sdk.bound("dear-at-first", tactics=two)
+def dear_at_first(node):
+    """Makes tactic 1 seem slow, so that even a small round changes to full rows."""
+    node.spend(100_000 * (node.tactic == 1))
+    return sdk.NO_BOUND
+
+
+def with_options(**options):
+    branchings = [{"name": "full-row", "options": options}, "paired-rows", "rows"]
+    return {"pipeline": {"branchings": branchings}}
+
+
+@pytest.fixture
+def restarts(monkeypatch):
+    from mdbkit.core.run.record.proof import Proof
+
+    seen, restart = [], Proof.restart
+    monkeypatch.setattr(Proof, "restart", lambda *x: seen.append(x[1].round) or restart(*x))
+    return seen
+
+
+def test_a_band_is_searched_by_full_rows(restarts):
+    chosen = mdbkit.solve(band(200, 20), 6, 7, threads=1)
+    assert restarts
+    restarts.clear()
+    fixed = mdbkit.solve(band(200, 20), 6, 7, threads=1, config=with_options(tight=0.01))
+    assert not restarts, "an option turns the trials off"
+    assert (chosen.status, chosen.edges) == (fixed.status, fixed.edges) == ("optimal", 523)
+    assert 3 * chosen.stats["nodes"] < fixed.stats["nodes"]
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_changing_the_tactic_loses_no_block(restarts, threads):
+    bounds = ["dear-at-first", "row-count", "column-count"]
+    pipeline = {"heuristics": [], "bounds": bounds, "improvers": [], "provers": []}
+    config = {"pipeline": pipeline, "limits": {"threads": threads}}
+    rng = np.random.default_rng(5)
+    for _ in range(25):
+        graph, k = band(40, 6) & (rng.random((40, 40)) < 0.9), int(rng.integers(1, 4))
+        result = mdbkit.solve(graph, k, k + 2, config=config, plugins=[dear_at_first])
+        assert result.edges == mdbkit.solve(graph, k, k + 2, preset="mdbp").edges
+    assert len(restarts) > 5
+
+
+def test_a_checkpoint_keeps_the_tactic(tmp_path):
+    path, graph = tmp_path / "run.ckpt", band(600, 30)
+    mdbkit.solve(graph, 12, 13, threads=1, checkpoint=path, time_limit=0.05)
+    for _ in range(200):
+        (search,) = checkpoint_format.read(path).searches
+        tactics = {x.begun.window.tactic for x in search.rounds or () if x.begun}
+        if 2 in tactics:
+            break
+        mdbkit.solve(graph, 12, 13, threads=1, checkpoint=path, time_limit=0.05)
+    assert 2 in tactics
+    result = mdbkit.solve(graph, 12, 13, threads=1, checkpoint=path)
+    assert (result.status, result.edges) == ("optimal", mdbkit.solve(graph, 12, 13).edges)
+
+
+def test_a_wrong_number_of_tactics_names_the_plugin():
+    none = sdk.bound("no-tactics", tactics=lambda stage: 0)(dear_at_first.function)
+    config = {"pipeline": {"heuristics": [], "bounds": ["no-tactics"]}}
+    with pytest.raises(mdbkit.PluginError, match=r"'no-tactics'.*offers 0 tactics"):
+        mdbkit.solve(band(9, 2), 1, config=config, plugins=[none])
