@@ -20,7 +20,7 @@ def two(stage):
 @sdk.bound("dear-at-first", tactics=two)
 def dear_at_first(node):
     """Makes tactic 1 seem slow, so that even a small round changes to full rows."""
-    node.spend(100_000 * (node.tactic == 1))
+    node.spend(300_000 * (node.tactic == 1))
     return sdk.NO_BOUND
 
 
@@ -54,8 +54,8 @@ def test_changing_the_tactic_loses_no_block(restarts, threads):
     pipeline = {"heuristics": [], "bounds": bounds, "improvers": [], "provers": []}
     config = {"pipeline": pipeline, "limits": {"threads": threads}}
     rng = np.random.default_rng(5)
-    for _ in range(25):
-        graph, k = band(40, 6) & (rng.random((40, 40)) < 0.9), int(rng.integers(1, 4))
+    for _ in range(12):
+        graph, k = band(70, 12) & (rng.random((70, 70)) < 0.8), int(rng.integers(1, 4))
         result = mdbkit.solve(graph, k, k + 2, config=config, plugins=[dear_at_first])
         assert result.edges == mdbkit.solve(graph, k, k + 2, preset="mdbp").edges
     assert len(restarts) > 5

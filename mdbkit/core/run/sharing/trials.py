@@ -44,14 +44,16 @@ class Trials:
         """The present tactic is sampled first, which shows what a better one would be worth."""
         self._due[search] = due = shares.TRIAL_GROWTH * search.effort
         present = search.window.tactic
-        own = yield from self._estimate(sampler, search, present, 0)
+        # Every sample of a trial has the same credit, so that a costly one cannot starve the rest.
+        credit = shares.first_trial(self._context.graph.edge_count, 0) - self._spent
+        own = yield from self._estimate(sampler, search, present, credit, 0)
         # A search that has outrun its estimate is taken to need as much again.
         left = own.effort - search.effort if own.effort > search.effort else search.effort
         if not own.cost or (own.is_whole and left < shares.WORTH_A_TRIAL * own.cost):
             return
         rivals = {}
         for tactic in sorted({*range(1, search.graph.tactics + 1)} - {present}):
-            rivals[tactic] = yield from self._estimate(sampler, search, tactic, left)
+            rivals[tactic] = yield from self._estimate(sampler, search, tactic, credit, left)
         tactic, rival = min(rivals.items(), key=lambda x: (not x[1].is_whole, x[1].effort))
         margin = shares.clear_factor(rival.size)
         if rival.is_whole and margin * rival.effort < left and part.search is search:
@@ -63,11 +65,10 @@ class Trials:
             self._due[search] = math.inf
 
     def _estimate(
-        self, sampler: Sampler, search: RoundSearch, tactic: int, left: float
+        self, sampler: Sampler, search: RoundSearch, tactic: int, credit: int, left: float
     ) -> Study[Estimate]:
         context = self._context
-        start = shares.first_trial(context.graph.edge_count, 0)
-        sampler.budget = quota = shares.trial_quota(start - self._spent, context.effort, left)
+        sampler.budget = quota = shares.trial_quota(credit, context.effort, left)
         window, roots = replace(search.window, tactic=tactic), all_roots(search.graph)
         job = SampleJob(window, context.goal, quota, search, roots)
         (found,) = yield from sampler.sample([job])
