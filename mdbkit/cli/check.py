@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import argparse
 import shlex
-import shutil
 import sys
 import time
 import tomllib
@@ -13,12 +12,12 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
 from mdbkit.cli.options import add_plugin_option
+from mdbkit.cli.progress import live_line
 from mdbkit.core.errors import ConfigError
 
 if TYPE_CHECKING:
     from mdbkit.verify.conformance.report import Tally
 
-_ERASE = "\r\x1b[K"
 _LOGGED_SECONDS = 10
 
 
@@ -99,22 +98,17 @@ def run(args: argparse.Namespace) -> int:
 @contextmanager
 def check_progress(name: str) -> Iterator[Callable[[Tally], None]]:
     """Shows a phase's progress on standard error: live on a terminal, or else a line at times."""
-    is_live, due = sys.stderr.isatty(), time.monotonic() + _LOGGED_SECONDS
+    due = time.monotonic() + _LOGGED_SECONDS
 
-    def show(tally: Tally) -> None:
+    def log(line: str) -> None:
         nonlocal due
-        line = f"{name}, {tally.progress()}"
-        if is_live:
-            line = line[: shutil.get_terminal_size().columns - 1]
-            print(_ERASE + line, end="", file=sys.stderr, flush=True)
-        elif time.monotonic() > due:
+        if time.monotonic() > due:
             due = time.monotonic() + _LOGGED_SECONDS
             print(line, file=sys.stderr, flush=True)
 
-    try:
-        yield show
-    finally:
-        print(_ERASE * is_live, end="", file=sys.stderr, flush=True)
+    with live_line() as rewrite:
+        write = rewrite or log
+        yield lambda tally: write(f"{name}, {tally.progress()}")
 
 
 def _given(args: argparse.Namespace, *keys: str) -> dict[str, Any]:

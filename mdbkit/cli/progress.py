@@ -15,15 +15,22 @@ _REDRAW_SECONDS = 0.5
 
 
 @contextmanager
-def progress_line(step: str = "round") -> Iterator[Callable[[Progress], None] | None]:
-    """A progress callback that rewrites one line of standard error, or None off a terminal."""
+def live_line() -> Iterator[Callable[[str], None] | None]:
+    """Rewrites one line of standard error, and erases it at the end. None off a terminal."""
     if not sys.stderr.isatty():
         yield None
         return
     try:
-        yield partial(_show, step)
+        yield _rewrite
     finally:
-        print(_ERASE, end="", file=sys.stderr, flush=True)
+        _rewrite("")
+
+
+@contextmanager
+def progress_line(step: str = "round") -> Iterator[Callable[[Progress], None] | None]:
+    """A progress callback that writes to a live line, or None off a terminal."""
+    with live_line() as rewrite:
+        yield partial(_show, step) if rewrite else None
 
 
 @contextmanager

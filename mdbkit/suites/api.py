@@ -37,8 +37,9 @@ def run_suite(
     """
     planned = plan_suite(suite, settings, plugins, ablate, graphs, only)
     result = planned.run(planned.open_outputs(output, plot, fresh), progress)
-    if output is not None and result.table():
-        save_table(result.table(), output)
-    if plot is not None and result.table():
+    table = result.table()
+    if table and output is not None:
+        save_table(table, output)
+    if table and plot is not None:
         result.save_plot(plot)
     return result

@@ -21,16 +21,19 @@ from mdbkit.io.tables.table import Table
 from mdbkit.io.tables.text_table import TextTable
 
 FRAME_OPTIONS = (
-    *("left_column", "right_column", "weight_column", "min_weight", "decimal", "present"),
-    *(
-        "ignore_columns",
-        "ignore_rows",
-        "blank_labels",
-        "keep_totals",
-        "two_colour",
-        "any_text",
-        "split",
-    ),
+    "left_column",
+    "right_column",
+    "weight_column",
+    "min_weight",
+    "decimal",
+    "present",
+    "ignore_columns",
+    "ignore_rows",
+    "blank_labels",
+    "keep_totals",
+    "two_colour",
+    "any_text",
+    "split",
 )
 _TEXT_OPTIONS = (*FRAME_OPTIONS, "delimiter", "header", "comment", "sheet")
 _ATTRIBUTES = re.compile(r"(?<=[ \t,;])\{('.*)?\}$")

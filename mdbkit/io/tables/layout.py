@@ -124,11 +124,10 @@ def _is_passed_over(reading: Reading, taken: Reading) -> bool:
 def _is_same_graph(reading: Reading, taken: Reading) -> bool:
     """Whether the two differ only by columns that name the same things, as an id and a name do."""
 
-    def groups(column: Column) -> list[int]:
-        numbers: dict[str, int] = {}
-        return [numbers.setdefault(cell, len(numbers)) for cell in column.cells]
+    def match(one: Column, other: Column) -> bool:
+        return len(one.counts) == len(other.counts) == one.pairs_with(other)
 
     if not (isinstance(reading, Pairs) and isinstance(taken, Pairs)):
         return reading is taken
-    first, second = (sorted(map(groups, (x.left, x.right))) for x in (reading, taken))
-    return first == second
+    orders = ((taken.left, taken.right), (taken.right, taken.left))
+    return any(match(reading.left, left) and match(reading.right, right) for left, right in orders)

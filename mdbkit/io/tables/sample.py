@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import pairwise
@@ -190,6 +190,11 @@ def respelt(options: InputConfig, columns: list[Sequence[str]]) -> list[Sequence
 
 def _present(options: InputConfig) -> frozenset[str]:
     return frozenset(map(str, options.present or ()))
+
+
+def has_hole(rows: Iterable[Sequence[str]]) -> bool:
+    """Whether some row has a blank before a filled cell."""
+    return any(after and not cell for row in rows for cell, after in pairwise(row))
 
 
 def rises(cells: Sequence[str]) -> bool:

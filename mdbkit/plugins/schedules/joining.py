@@ -13,7 +13,7 @@ _JOINED_COST = 0.6
 """A joined round prunes less, so it must be reckoned at no more than this share of its parts."""
 
 
-class _Span(NamedTuple):
+class Span(NamedTuple):
     """A round by its rows: there are `low` to `high` of them, and `width` columns or more."""
 
     low: int
@@ -30,17 +30,17 @@ def joined(stage: Stage, shells: Iterable[Round]) -> list[Round]:
     """Shells pay where each cuts the graph down. Where degrees are even, each reads all of it."""
     volumes = [_volumes(stage, side) for side in (LEFT, RIGHT)]
 
-    def cost(side: int, span: _Span) -> float:
+    def cost(side: int, span: Span) -> float:
         """The pairs of edges that are left, if vertices of too low a degree are dropped."""
         needs = ((volumes[side], span.width), (volumes[1 - side], span.low))
         rows, cols = (x[min(max(0, size - stage.k), len(x) - 1)] for x, size in needs)
         return float(rows * cols) ** 2
 
-    spans: tuple[list[_Span], list[_Span]] = ([], [])
+    spans: tuple[list[Span], list[Span]] = ([], [])
     for shell in shells:
         side, own = shell.row_side, spans[shell.row_side]
         low, high = shell.min_size[side], shell.max_size[side]
-        new = _Span(low, high, max(shell.min_size[1 - side], stage.best // high + 1))
+        new = Span(low, high, max(shell.min_size[1 - side], stage.best // high + 1))
         # Up to 2k rows, each further row of the minimum prunes far more than degrees show.
         if own and own[-1].low > 2 * stage.k and own[-1].width >= new.width:
             both = new._replace(low=own[-1].low)
@@ -48,7 +48,10 @@ def joined(stage: Stage, shells: Iterable[Round]) -> list[Round]:
                 new = both
                 own.pop()
         own.append(new)
-    rounds = [span.round(side) for side in (LEFT, RIGHT) for span in spans[side]]
+    return thinnest_first(span.round(side) for side in (LEFT, RIGHT) for span in spans[side])
+
+
+def thinnest_first(rounds: Iterable[Round]) -> list[Round]:
     return sorted(rounds, key=lambda item: item.min_size[item.row_side])
 
 

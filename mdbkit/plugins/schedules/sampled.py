@@ -6,7 +6,7 @@ from functools import cache
 from itertools import pairwise
 from math import isqrt
 
-from mdbkit.plugins.schedules.joining import joined
+from mdbkit.plugins.schedules.joining import Span, joined, thinnest_first
 from mdbkit.plugins.schedules.shells import ShellOptions, shells
 from mdbkit.sdk import LEFT, RIGHT, UNLIMITED, Round, Stage, schedule
 
@@ -36,15 +36,12 @@ class _Plan:
             *_chain(self.side, [*thin, self.cut], 1),
             *_chain(1 - self.side, [*self.rest, UNLIMITED + 1], self.cut),
         ]
-        return sorted(rounds, key=lambda item: item.min_size[item.row_side])
+        return thinnest_first(rounds)
 
 
 def _chain(side: int, starts: list[int], width: int) -> Iterator[Round]:
     for low, end in pairwise(starts):
-        if side == LEFT:
-            yield Round((low, width), (end - 1, UNLIMITED), LEFT)
-        else:
-            yield Round((width, low), (UNLIMITED, end - 1), RIGHT)
+        yield Span(low, end - 1, width).round(side)
 
 
 @schedule("sampled", options=ShellOptions)

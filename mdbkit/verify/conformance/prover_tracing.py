@@ -8,15 +8,10 @@ from dataclasses import replace
 
 from mdbkit.core.config.run_config import LimitsConfig
 from mdbkit.core.framework.pipeline import Pipeline, Use
-from mdbkit.core.run.context import Context
-from mdbkit.core.run.execution.batches import Packing
-from mdbkit.core.run.execution.jobs import SearchJob
-from mdbkit.core.run.execution.runner import Runner, new_signal
-from mdbkit.core.run.sharing.side_work import Proving
 from mdbkit.verify.cases.block_table import BlockTable
 from mdbkit.verify.conformance.contracts.plugin_under_test import Fault
+from mdbkit.verify.conformance.contracts.prover_run import ProverRun
 from mdbkit.verify.conformance.contracts.referee import reference
-from mdbkit.verify.conformance.contracts.side_work import _WatchedProof
 from mdbkit.verify.conformance.tracing import Finding
 
 _QUOTA = 3_000_000
@@ -44,23 +39,9 @@ def false_ceilings(
 def _follow(
     use: Use, table: BlockTable, gap: float | None, best: int, seconds: float
 ) -> Fault | None:
-    """Built-in rules answer the prover's questions, so that it gets no blame for another plugin."""
-    case = table.case
-    rules = reference(replace(case.problem, top=1))
-    rules.load()
-    pipeline = replace(rules, uses=(*rules.uses, use))
-    context = Context(case.graph, case.problem, pipeline, LimitsConfig(threads=1, gap=gap))
-    context.pool.raise_threshold(best)
-    proof = _WatchedProof(context, table)
-    proving, runner = Proving(context, use, proof), Runner(context)
+    reference(replace(table.case.problem, top=1)).load()
+    run = ProverRun(use, table.case, table, gap, best)
     deadline, idle = time.process_time() + seconds, 0
-    while not (proving.has_ended or proof.fault) and idle < _IDLE_TURNS:
-        if time.process_time() > deadline:
-            break
-        jobs = proving.deal(1, _QUOTA, Packing.SINGLY)
-        idle = 0 if jobs else idle + 1
-        for job in jobs:
-            assert isinstance(job, SearchJob)
-            done = runner.search(job.search, job.units, job.quota, new_signal(), job.search.add)
-            proving.take(job, done)
-    return proof.fault
+    while not run.is_over and idle < _IDLE_TURNS and time.process_time() <= deadline:
+        idle = 0 if run.take_turn(_QUOTA) else idle + 1
+    return run.proof.fault

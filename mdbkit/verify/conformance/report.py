@@ -131,9 +131,9 @@ class CheckReport:
             return []
         telling = [tally for tally in self.tallies if tally.act != RAN]
         acted, cases = sum(x.acted for x in telling), sum(x.cases for x in telling)
-        doubts = [f"it acted in only {acted:,} of {counted(cases, 'case')}"] * (
-            acted < _ENOUGH_ACTS
-        )
+        doubts = []
+        if acted < _ENOUGH_ACTS:
+            doubts.append(f"it acted in only {acted:,} of {counted(cases, 'case')}")
         for tally in self.tallies:
             if (skipped := tally.skipped.total()) > _MANY_SKIPPED * (tally.cases + skipped):
                 share = f"{skipped:,} of {counted(tally.cases + skipped, 'case')}"

@@ -23,8 +23,7 @@ def replan(
     """Ask the schedule, sample the first rounds that it lacked, and ask again, within the budget.
 
     The proof then takes the last plan, unless that throws work away and costs more than is `left`.
-    Returns the effort of each of its parts, where
-    known; or None if the schedule left shapes out.
+    Returns the effort of each of its parts, where known; or None if the schedule left shapes out.
     """
     goal, cells = context.goal, proof.cells()
     trimmed = cache(lambda round_: proof.window(round_, cells))

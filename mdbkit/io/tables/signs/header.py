@@ -4,11 +4,10 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise
 from math import isnan
 
 from mdbkit.io.tables import names
-from mdbkit.io.tables.sample import FEWEST_ROWS, Column, rises
+from mdbkit.io.tables.sample import FEWEST_ROWS, Column, has_hole, rises
 from mdbkit.io.tables.weights import NUMBER, rough_value, whole_number
 
 
@@ -122,8 +121,7 @@ def names_marks(x: FirstRow) -> bool:
     first, *rest = x.columns
     below = {cell for column in rest for cell in column.counts}
     is_new = len({*x.cells[1:]} - below - {""}) == len(rest) > 2 and first.is_unique
-    rows = zip(*(column.cells for column in rest), strict=True)
-    has_gaps = any(after and not cell for row in rows for cell, after in pairwise(row))
+    has_gaps = has_hole(zip(*(column.cells for column in rest), strict=True))
     are_marks = any(column.is_text for column in rest) and (len(below) <= 4 or has_gaps)
     return is_new and len(first.cells) > 3 and are_marks
 

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from itertools import pairwise
 from math import comb
 
 from mdbkit.io.tables import names
 from mdbkit.io.tables.readings import BASKETS, EDGE_INDEX, Lists
-from mdbkit.io.tables.sample import FEWEST_ROWS, Column, rises
+from mdbkit.io.tables.sample import FEWEST_ROWS, Column, has_hole, rises
 
 BEYOND_CHANCE = 8
 """Something that could fail in this many places, and fails in none, is no accident."""
@@ -16,8 +15,7 @@ BEYOND_CHANCE = 8
 def are_padded(columns: list[Column]) -> bool:
     """Whether some rows have blanks, and only at their ends."""
     rows = list(zip(*(column.cells for column in columns), strict=True))
-    has_hole = any(after and not cell for row in rows for cell, after in pairwise(row))
-    return not has_hole and len({row.count("") for row in rows}) > 1
+    return not has_hole(rows) and len({row.count("") for row in rows}) > 1
 
 
 def shares_labels(x: Lists) -> bool:
@@ -70,10 +68,10 @@ def mixes_kinds(x: Lists) -> bool:
 
 def takes_owners_for_items(x: Lists) -> bool:
     """No row's first label is in any other row, though the other labels repeat."""
-    first, *rest = x.columns
+    first = x.columns[0]
     later = [item for items in x.rows for item in items[1:]]
     is_apart = first.is_unique and first.counts.keys().isdisjoint(later)
-    return x.format == BASKETS and is_apart and len(set(later)) < 0.8 * len(later) and bool(rest)
+    return x.format == BASKETS and is_apart and len(set(later)) < 0.8 * len(later)
 
 
 def is_two_long_rows(x: Lists) -> bool:
