@@ -21,6 +21,7 @@ from mdbkit.core.errors import ConfigError, PluginError, PluginLoadError
 from mdbkit.core.framework.plugin import Options, Plugin
 from mdbkit.core.framework.registry import Registry
 from mdbkit.core.framework.stage import Stage
+from mdbkit.core.framework.windows import MOST_TACTICS
 from mdbkit.core.native import interpreted
 from mdbkit.core.native.background import compiling, load_all
 from mdbkit.core.native.kernel import Kernel
@@ -35,8 +36,6 @@ COMPILED_KINDS = ("decomposition", "bound", "node_reduction", "branching")
 _ENGINE_KERNELS: Any = (engine.search, convert.export_node, blocks.measure, *restrict.KERNELS)
 _MAIN_KINDS = [kind for kind in KIND_KEYS if kind not in ("improver", "prover")]
 """The kinds that every run uses. The other two are side work."""
-_MOST_TACTICS = 8
-"""Each one costs a sample in every trial."""
 
 
 @dataclass(frozen=True)
@@ -77,8 +76,8 @@ class Use:
         assert self.plugin.tactics is not None
         with self.blamed():
             count = operator.index(self.plugin.tactics(stage))
-            if not 1 <= count <= _MOST_TACTICS:
-                raise ValueError(f"it offers {count} tactics, and may offer 1 to {_MOST_TACTICS}")
+            if not 1 <= count <= MOST_TACTICS:
+                raise ValueError(f"it offers {count} tactics, and may offer 1 to {MOST_TACTICS}")
         return count
 
     def _arguments(self, stage: Stage) -> list[Any]:

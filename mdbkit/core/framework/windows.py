@@ -7,6 +7,9 @@ from dataclasses import dataclass
 
 from mdbkit.core.problem import UNLIMITED
 
+MOST_TACTICS = 8
+"""Each one costs a sample in every trial."""
+
 
 def _as_whole_numbers(window: Round | Ceiling) -> None:
     for name in ("min_size", "max_size"):
@@ -22,7 +25,7 @@ class Round:
     max_size: tuple[int, int] = (UNLIMITED, UNLIMITED)
     row_side: int = 0
     tactic: int = 0
-    """What plugins read as `node.tactic`. With 0, the run chooses it."""
+    """What plugins read as `node.tactic`. With 0, the run chooses it by trials."""
 
     def __post_init__(self) -> None:
         _as_whole_numbers(self)
@@ -30,6 +33,8 @@ class Round:
             raise ValueError(f"row_side must be 0 (left) or 1 (right), not {self.row_side!r}")
         object.__setattr__(self, "row_side", int(self.row_side))
         object.__setattr__(self, "tactic", operator.index(self.tactic))
+        if not 0 <= self.tactic <= MOST_TACTICS:
+            raise ValueError(f"tactic must be from 0 to {MOST_TACTICS}, not {self.tactic}")
 
 
 @dataclass(frozen=True)

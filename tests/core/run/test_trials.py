@@ -80,3 +80,19 @@ def test_a_wrong_number_of_tactics_names_the_plugin():
     config = {"pipeline": {"heuristics": [], "bounds": ["no-tactics"]}}
     with pytest.raises(mdbkit.PluginError, match=r"'no-tactics'.*offers 0 tactics"):
         mdbkit.solve(band(9, 2), 1, config=config, plugins=[none])
+
+
+def test_a_tactic_that_the_schedule_gives_has_no_trials(restarts):
+    @sdk.schedule("any-rows")
+    def any_rows(stage):
+        yield sdk.Round(tactic=1)
+
+    result = mdbkit.solve(band(120, 12), 4, 5, threads=1, plugins=[any_rows, dear_at_first])
+    assert not restarts
+    assert (result.status, result.edges) == ("optimal", mdbkit.solve(band(120, 12), 4, 5).edges)
+
+
+@pytest.mark.parametrize("tactic", [-1, 9])
+def test_a_round_refuses_a_tactic_that_no_plugin_can_offer(tactic):
+    with pytest.raises(ValueError, match="tactic must be from 0 to 8"):
+        sdk.Round(tactic=tactic)

@@ -31,7 +31,7 @@ class ExactSearch:
             if part.search is None and part.bound > self._context.goal:
                 self.proof.begin(part)
             if part.search:
-                pause = self._trials.effort_until_due(part.search)
+                pause = self._trials.effort_until_due(part)
                 own = int(min(quota, pause)) if pause > 0 else quota
                 jobs += part.search.deal(free - len(jobs), max(1, own), packing)
                 begun += 1

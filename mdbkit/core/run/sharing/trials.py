@@ -26,8 +26,11 @@ class Trials:
         self._due: WeakKeyDictionary[RoundSearch, float] = WeakKeyDictionary()
         self._spent = 0
 
-    def effort_until_due(self, search: RoundSearch) -> float:
-        """A search that was saved with no tactic goes on without one."""
+    def effort_until_due(self, part: Part) -> float:
+        """A tactic that the schedule gave stays, and a search that was saved with none gets none."""
+        search = part.search
+        if search is None or part.round.tactic:
+            return math.inf
         if search not in self._due:
             first = shares.first_trial(search.graph.graph.edges, self._round_trip)
             has_rivals = search.graph.tactics > 1 and search.window.tactic
@@ -36,7 +39,7 @@ class Trials:
 
     def next_study(self, sampler: Sampler) -> Study[None] | None:
         for part in self._proof.parts:
-            if part.search and self.effort_until_due(part.search) <= 0:
+            if part.search and self.effort_until_due(part) <= 0:
                 return self._trial(sampler, part, part.search)
         return None
 
