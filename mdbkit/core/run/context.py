@@ -15,13 +15,13 @@ from mdbkit.core.errors import PluginError
 from mdbkit.core.framework.pipeline import Pipeline
 from mdbkit.core.framework.plugin import Plugin
 from mdbkit.core.framework.stage import Stage
-from mdbkit.core.framework.windows import Round
 from mdbkit.core.graph import Graph
 from mdbkit.core.native.pointers import Ids
 from mdbkit.core.problem import Problem
 from mdbkit.core.results.answer import PluginStats, StopReason
 from mdbkit.core.results.profile import DEGREES, SEARCH
 from mdbkit.core.run.pool import BlockPool
+from mdbkit.core.run.tactics import Tactics
 from mdbkit.core.search.searcher import Outcome, Searcher
 from mdbkit.core.search.sparse import view
 
@@ -40,8 +40,7 @@ class Context:
         self.input_ids, self.profile = input_ids, Profile(profile)
         self.bound_by = DEGREES
         """What last lowered the upper bound."""
-        self.tactic = 0
-        """The tactic that rounds begin with: the one that won the last trial, or 0 for none."""
+        self.tactics = Tactics()
         self.threads = limits.thread_count()
         self.pool = BlockPool(graph, problem, self._note_block, limits.gap or 0)
         self.stop_cell = np.zeros(1, np.int64)
@@ -109,9 +108,6 @@ class Context:
     def goal(self) -> int:
         """The upper bound at which the run may end."""
         return int(self.pool.goal[0])
-
-    def with_tactic(self, round_: Round) -> Round:
-        return round_ if round_.tactic else replace(round_, tactic=self.tactic)
 
     def stop(self, reason: StopReason) -> None:
         """Ask the run to end. The first reason stands."""

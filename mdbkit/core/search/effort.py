@@ -53,6 +53,8 @@ def draw(work: Workspace, stratum: int, weight: float) -> float:
     """
     if work.sample == 0:
         return weight
+    if work.estimate > work.ceiling:
+        work.quota = 0
     own = work.strata[stratum]
     own.weight += weight
     wanted = own.weight / work.sample

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -41,6 +42,7 @@ class Estimate:
     """If not, the sample was cut short, and `effort` is too low."""
     size: int = 0
     """About how many nodes of each depth the sample took."""
+    tactic: int = 0
 
 
 @dataclass
@@ -116,10 +118,15 @@ class Searcher:
         effort = int(work.effort) + _HANDLING * (1 + len(leftover))
         return Outcome(leftover, *self._take_counters(), effort)
 
-    def sample(self, units: list[Unit], size: int, quota: int, signal: Words) -> Estimate:
-        """Estimate the effort of the units, from a sample that takes at most `quota`."""
+    def sample(
+        self, units: list[Unit], size: int, quota: int, signal: Words, ceiling: float = math.inf
+    ) -> Estimate:
+        """Estimate the effort of the units, from a sample that takes at most `quota`.
+
+        It is also cut short once the estimate has passed `ceiling`.
+        """
         work, spent = self.work, 0
-        work.sample, work.random, work.estimate = size, 1, 0.0
+        work.sample, work.random, work.estimate, work.ceiling = size, 1, 0.0, ceiling
         work.strata = Stratum.array(STRATA + 1)
         try:
             for unit in reversed(units):  # The largest tend to be last.
@@ -129,7 +136,7 @@ class Searcher:
                     return Estimate(max(spent, work.estimate), spent, False)
         finally:
             work.sample = 0
-        return Estimate(max(spent, work.estimate), spent, True, size)
+        return Estimate(max(spent, work.estimate), spent, True, size, self._round.tactic)
 
     def _search(
         self,

@@ -84,16 +84,16 @@ class Subproblem(Struct):
     def tally_neighbours(self, side: int, vertex: int, low: int, high: int) -> None:
         """Add one to the tally of each neighbour whose number is in `range(low, high)`."""
         far = self._sides[1 - side]
-        count = far.touched_count
+        tallies, touched, count = far.tallies, far.touched, far.touched_count
         visits = 4
         for other in self.graph.neighbours(side, vertex):
             if other >= high:
                 break
             visits += 1
             if other >= low:
-                tally = far.tallies[other]
-                far.tallies[other] = tally + 1
-                far.touched[count] = other
+                tally = tallies[other]
+                tallies[other] = tally + 1
+                touched[count] = other
                 count += tally == 0
         far.touched_count = count
         self._visits += visits
@@ -113,10 +113,10 @@ class Subproblem(Struct):
         return items(self._sides[side].touched, 0, self._sides[side].touched_count)
 
     def clear_tallies(self, side: int) -> None:
-        own = self._sides[side]
+        tallies = self._sides[side].tallies
         for vertex in self.tallied(side):
-            own.tallies[vertex] = 0
-        own.touched_count = 0
+            tallies[vertex] = 0
+        self._sides[side].touched_count = 0
 
     def discard(self) -> None:
         """Empty the subproblem again."""

@@ -76,6 +76,8 @@ class Workspace(Struct):
     weight: float
     """In a sample, how many subproblems the current one stands for."""
     estimate: float
+    ceiling: float
+    """A sample is of no more use once its estimate is above this."""
 
     arena: Words
     arena_size: int

@@ -35,9 +35,9 @@ def dealt(slots, *sources):
 def test_sources_go_by_priority_and_get_the_slots_that_they_claim():
     sources = [
         Greedy("s", THE_REST),
-        Greedy("a", Claim(5, 5)),
-        Greedy("b", Claim(11, 11)),
-        Greedy("x", Claim(99, 0)),
+        Greedy("a", Claim(6, 6)),
+        Greedy("b", Claim(16, 16)),
+        Greedy("x", Claim(99, 4)),  # Less than half a job.
         Greedy("f", FIRST, most=1),
     ]
     assert [dealt(slots, *sources) for slots in (0, 1, 2, 7)] == ["", "f", "fb", "fbbasss"]

@@ -266,7 +266,7 @@ def test_a_schedule_is_asked_until_it_has_its_estimates(threads):
 
     known, sizes, pipeline = [], (5, 6, 7), {**WEAK, "schedule": "curious"}
     settled = stop_once(lambda _: known[-1:] == [len(sizes)])
-    solve(40, pipeline=pipeline, plugins=curious, threads=threads, progress=settled)
+    solve(56, pipeline=pipeline, plugins=curious, threads=threads, progress=settled)
     assert known == [0, *range(len(sizes) + 1)]
 
 

@@ -5,6 +5,7 @@ import pytest
 
 import mdbkit
 from mdbkit import sdk
+from mdbkit.core.run.tactics import Tactics
 from mdbkit.io.saved import checkpoint_format
 
 
@@ -96,3 +97,44 @@ def test_a_tactic_that_the_schedule_gives_has_no_trials(restarts):
 def test_a_round_refuses_a_tactic_that_no_plugin_can_offer(tactic):
     with pytest.raises(ValueError, match="tactic must be from 0 to 8"):
         sdk.Round(tactic=tactic)
+
+
+def test_a_round_gets_the_winner_of_the_narrowest_window_around_it():
+    tactics = Tactics(usual=1)
+    tactics.note_winner(sdk.Round((5, 5), (9, 40), tactic=1), 3)
+    tactics.note_winner(sdk.Round((3, 3)), 2)
+
+    def chosen(*window, **more):
+        return tactics.choose_for(sdk.Round(*window, **more)).tactic
+
+    assert chosen((6, 5), (9, 20)) == 3
+    assert chosen((4, 5), (9, 20)) == chosen((6, 5), (10, 20)) == 2
+    assert chosen((2, 5), (9, 20)) == chosen((6, 5), (9, 20), row_side=1) == 1
+    assert chosen((6, 5), (9, 20), tactic=4) == 4
+    tactics.usual = 0
+    assert chosen((6, 5), (9, 20)) == 0
+
+
+@pytest.mark.parametrize(("dear", "cheap"), [(1, 2), (2, 1)])
+def test_a_round_that_is_not_begun_is_estimated_under_its_cheapest_tactic(dear, cheap):
+    class Dear(sdk.Options):
+        tactic: int = dear
+
+    @sdk.bound("dear-tactic", options=Dear, tactics=two)
+    def dear_tactic(node, options):
+        node.spend(100_000 * (node.tactic == options.tactic))
+        return sdk.NO_BOUND
+
+    estimates = {}
+
+    @sdk.schedule("asks")
+    def asks(stage):
+        for tactic in (0, 1, 2):
+            estimates[tactic] = stage.estimate(sdk.Round((4, 4), tactic=tactic))
+        yield sdk.Round()
+
+    pipeline = {"heuristics": [], "improvers": [], "provers": []}
+    config = {"pipeline": pipeline, "limits": {"threads": 1, "slice_scale": 0.001}}
+    mdbkit.solve(band(40, 5), 2, 4, config=config, plugins=[asks, dear_tactic])
+    assert estimates[0] < estimates[dear] / 10
+    assert estimates[0] == pytest.approx(estimates[cheap], rel=0.5)

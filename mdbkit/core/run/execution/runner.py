@@ -88,7 +88,7 @@ class Runner:
         return outcome
 
     def sample(self, job: SampleJob, signal: Words) -> Outcome:
-        """A round that is not begun is prepared here, and its graph is not kept."""
+        """A round that is not begun is prepared here. If it has no tactic, all are tried."""
         own, setup = self.context.variant(self.context.problem, job.best), 0
         if job.search:
             graph, units = replace(job.search.graph, tactic=job.window.tactic), job.units
@@ -100,8 +100,11 @@ class Runner:
             if prepared is None:
                 return Outcome(effort=setup, estimate=Estimate())
             graph, units = prepared[0], all_roots(prepared[0])
+        graphs = [graph]
+        if graph.tactics and not (job.search or graph.tactic):
+            graphs = [replace(graph, tactic=x) for x in range(1, graph.tactics + 1)]
         searcher = self._searcher(graph, own.pool.goal)
-        found = sampling.estimate(searcher, units, job.quota, signal)
+        found = sampling.estimate(searcher, graphs, units, job.quota, signal)
         self._idle.append(searcher)
         return Outcome(effort=setup + found.cost, estimate=found)
 

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 
 from mdbkit.core.native.pointers import Words
+from mdbkit.core.search.round_graph import RoundGraph
 from mdbkit.core.search.searcher import Estimate, Searcher
 from mdbkit.core.search.units import Unit
 
@@ -15,21 +17,56 @@ _GROWTH = 3
 """A sample costs about so many times as much as the one before it."""
 _WORTH = 0.03
 """A larger sample is worth up to this share of the effort that it estimates."""
+_SAMPLING_ERROR = 2.5
+"""Two estimates can be told apart if they differ by this over the root of their samples' size."""
 _QUICK_SIZE = 4
 _CUT_SHORT = 4
 """A unit whose sample was cut short is taken to need so many times what that had seen."""
 
 
-def estimate(searcher: Searcher, units: list[Unit], quota: int, signal: Words) -> Estimate:
-    """Of all the units together. It takes larger samples while they are cheap, and matter."""
+def clear_factor(size: int) -> float:
+    """By how much two estimates from samples of this size must differ to be told apart."""
+    return 1 + _SAMPLING_ERROR / math.sqrt(size or 1)
+
+
+def estimate(
+    searcher: Searcher, graphs: list[RoundGraph], units: list[Unit], quota: int, signal: Words
+) -> Estimate:
+    """Of all the units together, under the cheapest of `graphs`, which differ in their tactic.
+
+    It takes larger samples while they are cheap and matter, of the tactics that may still win.
+    """
     best, cost = Estimate(is_whole=False), 0
     for size in _SIZES:
-        found = searcher.sample(units, size, quota - cost, signal)
-        cost += found.cost
-        best = found if found.is_whole or not best.is_whole else best
-        if not found.is_whole or _GROWTH * found.cost > min(quota - cost, _WORTH * found.effort):
+        found = _sample_each(searcher, graphs, units, size, quota - cost, signal)
+        winner = min(found, key=rank)
+        best = winner if winner.is_whole or not best.is_whole else best
+        cost += sum(x.cost for x in found)
+        close = sorted((x for x in found if x.is_whole), key=rank)
+        close = [x for x in close if x.effort <= clear_factor(size) * winner.effort]
+        next_cost = _GROWTH * sum(x.cost for x in close)
+        if not close or next_cost > min(quota - cost, _WORTH * winner.effort):
             break
+        graphs = [replace(graphs[0], tactic=x.tactic) for x in close]
     return replace(best, cost=cost)
+
+
+def rank(found: Estimate) -> tuple[bool, float]:
+    """Sorts the cheapest whole estimate first."""
+    return not found.is_whole, found.effort
+
+
+def _sample_each(
+    searcher: Searcher, graphs: list[RoundGraph], units: list[Unit], size: int, quota: int,
+    signal: Words,
+) -> list[Estimate]:  # fmt: skip
+    """Each has the whole quota, but is cut short once it has clearly lost to an earlier one."""
+    found: list[Estimate] = []
+    for graph in graphs:
+        least = min((x.effort for x in found if x.is_whole), default=math.inf)
+        searcher.enter(graph)
+        found.append(searcher.sample(units, size, quota, signal, clear_factor(size) * least))
+    return found
 
 
 def sized(searcher: Searcher, units: list[Unit], quota: int, signal: Words) -> list[Unit]:

@@ -73,7 +73,8 @@ class Driver(Loop):
         """Make the proof, and the sources of jobs that work on it."""
         context, pipeline = self.context, self.context.pipeline
         self._proof = proof = Proof(context, work)
-        costs, context.tactic = self.executor.costs, int(bool(pipeline.tactical))
+        context.tactics.usual = 1 if pipeline.tactical else 0
+        costs = self.executor.costs
         trials = Trials(context, proof, costs.round_trip)
         self._search = ExactSearch(context, proof, trials, costs.rounds_at_once)
         self._always: list[Source] = [self._search, Sampler(context, trials.next_study)]

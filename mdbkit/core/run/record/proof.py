@@ -84,6 +84,8 @@ class Proof:
         context.check_stop()
         best = saved.best if saved else context.goal
         window = saved.window if saved else self.window(part.round, part.cells)
+        if window and not saved:
+            window = context.tactics.choose_for(window)
         earlier = self._reductions()
         prepared = window and prepare.prepare_round(context, window, best)
         acted = [name for name, count in self._reductions() if (name, count) not in earlier]
@@ -98,11 +100,10 @@ class Proof:
 
     def window(self, round_: Round, cells: Cells) -> Round | None:
         """The window that a search of the round would now have; None if nothing is left in it."""
-        trimmed = ceilings.trimmed(round_, cells, self._context.goal)
-        return trimmed and self._context.with_tactic(trimmed)
+        return ceilings.trimmed(round_, cells, self._context.goal)
 
     def restart(self, part: Part) -> None:
-        """Search the part afresh, with the present tactic."""
+        """Search the part afresh, with the tactic that has won since."""
         part.drop_search()
         self.begin(part)
 

@@ -35,14 +35,14 @@ class Planner:
         yield from forecast.update(sampler, shares.forecast_budget(effort, cores))
         left = max(forecast.total, forecast.expected()) - self._search.effort
         is_misjudged = forecast.expected() > shares.MISJUDGED * self._planned_for
+        is_wanted = forecast.is_whole and (is_misjudged or not proof.is_final)
+        budget, quota = shares.planning_budget(left / limits.slice_scale, cores, limits.time_limit)
         if left >= shares.HOPELESS:
             proof.is_final = True
-        elif forecast.is_whole and (is_misjudged or not proof.is_final):
+        elif is_wanted and budget >= quota:  # With less, the plan waits for a later forecast.
             if is_misjudged:
                 sampler.known.clear()
-            sampler.budget, quota = shares.planning_budget(
-                left / limits.slice_scale, cores, limits.time_limit
-            )
+            sampler.budget = budget
             # A search that has outrun its estimate is taken to need as much again.
             rest = left if is_misjudged else forecast.remaining() or self._search.effort
             efforts = yield from replan(self._context, proof, sampler, rest, quota, cores)

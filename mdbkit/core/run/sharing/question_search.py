@@ -15,7 +15,7 @@ class QuestionSearch:
         self._context = own = context.variant(problem, question.edges)
         self._limit = question.effort
         self.setup = prepare.preparing_effort(own)
-        window = context.with_tactic(question.round)
+        window = context.tactics.choose_for(question.round)
         prepared = prepare.prepare_round(own, window, question.edges)
         self.search = prepared and RoundSearch(
             own, window, question.edges, prepared[0], first_only=True

@@ -67,3 +67,5 @@ class Sampler:
         self.budget -= found.cost
         if job.search is None and found.is_whole:
             self.known[job.window, job.best] = found
+            if found.tactic and not job.window.tactic:
+                self._context.tactics.note_winner(job.window, found.tactic)

@@ -18,9 +18,9 @@ graph gets longer, since side work and samples must prepare rounds of their own 
 
 # Side work
 
-_EARLY_PACE, _OF_THE_PROOF = 0.2, 0.04
-"""A better block saves most when it comes early. So a plugin gets the first share of the run so
-far, until it has had the second share of the whole expected proof."""
+_EARLY_PACE = 0.2
+"""A better block saves most when it comes early. So a plugin gets this share of the run so far,
+until it has had its share of the whole expected proof."""
 _TRICKLE = 0.02
 """A plugin keeps this share of the run even if it never gains, since it still may."""
 _AFTER_A_GAIN = 4
@@ -65,8 +65,6 @@ _LEAST_TRIAL, _MOST_TRIAL = 2_000_000, 100_000_000
 """The limits of one sample's quota. A shorter one is seldom whole."""
 WORTH_A_TRIAL = 5
 """Other tactics are sampled only if the round has so many times a sample's cost left."""
-_SAMPLING_ERROR = 2.5
-"""Two estimates can be told apart if they differ by this over the root of their samples' size."""
 
 # Planning
 
@@ -75,7 +73,8 @@ _PLANNING_SHARE = 0.08
 _USUAL_PLANNING, _MOST_PLANNING = 1_500_000_000, 8_000_000_000
 """The limit of that for each core, and the limit for a long proof that has time."""
 _SAMPLES_IN_A_PLAN = 8
-"""One sample gets this fraction of a core's budget, so that a costly round cannot use it all."""
+"""One sample gets this fraction of a core's budget, so that a costly round cannot use it all.
+It gets no less than a sample of a forecast, or it would seldom be whole."""
 MISJUDGED = 2.5
 """A proof is planned again once it is expected to take so many times what its plan promised."""
 HOPELESS = 1e13
@@ -104,6 +103,8 @@ class Outlook:
 class Share:
     """The terms on which one kind of side work gets time."""
 
+    of_proof: float
+    """Its share of a proof that is expected to finish."""
     of_risk: float
     """Its share of the effort at risk."""
     on_trust: int
@@ -112,15 +113,15 @@ class Share:
     def earned(self, outlook: Outlook, last_gain: int, jobs: int) -> float:
         """`last_gain` is the plugin's effort when it last improved the block or the bound."""
         delays = jobs * outlook.delay
-        early = min(_EARLY_PACE * outlook.total, _OF_THE_PROOF * outlook.expected) - delays
+        early = min(_EARLY_PACE * outlook.total, self.of_proof * outlook.expected) - delays
         wanted = max(early, self.of_risk * outlook.at_risk)
         most = min(_MOST_OVER_SEARCH * outlook.searched, self.on_trust + _AFTER_A_GAIN * last_gain)
         return max(min(wanted, most), _TRICKLE * outlook.total - delays)
 
 
-IMPROVER = Share(of_risk=0.3, on_trust=2_500_000_000)
+IMPROVER = Share(of_proof=0.04, of_risk=0.3, on_trust=2_500_000_000)
 """A local search gains seldom and by chance, so it is trusted for long."""
-PROVER = Share(of_risk=0.6, on_trust=600_000_000)
+PROVER = Share(of_proof=0.01, of_risk=0.6, on_trust=600_000_000)
 """A prover that helps gains steadily, and a stopped run's bound is further off than its block."""
 
 
@@ -139,11 +140,6 @@ def trial_quota(credit: int, searched: int, expected: float) -> int:
     """
     left = credit + _TRIAL_SHARE * (searched + min(expected, _TRUSTED * searched))
     return int(min(left, _MOST_TRIAL)) if left >= _LEAST_TRIAL else 0
-
-
-def clear_factor(size: int) -> float:
-    """By how much two estimates from samples of this size must differ to decide a trial."""
-    return 1 + _SAMPLING_ERROR / math.sqrt(size or 1)
 
 
 def at_risk(total: int, expected: float, limit: float | None) -> float:
@@ -167,4 +163,4 @@ def planning_budget(left: float, cores: int, time_limit: float | None) -> tuple[
     each_core = min(share, _USUAL_PLANNING)
     allowed = math.inf if time_limit is None else _PLANNING_SHARE * time_limit * 1e9
     total = min(share, max(each_core * cores, min(allowed, _MOST_PLANNING)))
-    return total, int(each_core / _SAMPLES_IN_A_PLAN)
+    return total, int(max(each_core / _SAMPLES_IN_A_PLAN, LEAST_FORECAST / 2))

@@ -14,7 +14,7 @@ from mdbkit.core.search.searcher import Outcome
 
 
 class Claim(NamedTuple):
-    """What a source asks for. With no positive `effort`, it is passed over."""
+    """What a source asks for. It is passed over until `effort` comes to half a job."""
 
     priority: float
     effort: float
@@ -51,5 +51,5 @@ def fill_slots(
         waiting.remove(source)
         if (effort := claims[source].effort) > 0:
             quota, packing = dispatcher.size_jobs(outlook.uncontested)
-            slots = math.ceil(min(free, effort / quota))
-            dispatcher.submit(source.deal(slots, quota, packing), source.take)
+            if slots := round(min(free, effort / quota)):
+                dispatcher.submit(source.deal(slots, quota, packing), source.take)

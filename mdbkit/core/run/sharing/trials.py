@@ -1,8 +1,8 @@
 """Chooses the tactic of each long round, by samples of its search under every tactic.
 
-A round begins with the tactic that won last. If it goes on for long, it is sampled under each, from
-the same roots, and it starts again under another that promises to beat what is left. Trials recur
-with larger samples as the round grows, for as long as the tactics are close.
+A round begins with the tactic that `Tactics` remembers. If it goes on for long, it is sampled under
+each, from the same roots, and it starts again under another that promises to beat what is left.
+Trials recur with larger samples as the round grows, for as long as the tactics are close.
 """
 
 from __future__ import annotations
@@ -13,6 +13,7 @@ from weakref import WeakKeyDictionary
 
 from mdbkit.core.run.context import Context
 from mdbkit.core.run.execution.jobs import RoundSearch, SampleJob, all_roots
+from mdbkit.core.run.execution.sampling import clear_factor, rank
 from mdbkit.core.run.record.proof import Part, Proof
 from mdbkit.core.run.sharing import shares
 from mdbkit.core.run.sharing.sampler import Sampler, Study
@@ -27,7 +28,7 @@ class Trials:
         self._spent = 0
 
     def effort_until_due(self, part: Part) -> float:
-        """A tactic that the schedule gave stays, and a search that was saved with none gets none."""
+        """There are no trials if the schedule gave the tactic, or the search has none."""
         search = part.search
         if search is None or part.round.tactic:
             return math.inf
@@ -57,10 +58,11 @@ class Trials:
         rivals = {}
         for tactic in sorted({*range(1, search.graph.tactics + 1)} - {present}):
             rivals[tactic] = yield from self._estimate(sampler, search, tactic, credit, left)
-        tactic, rival = min(rivals.items(), key=lambda x: (not x[1].is_whole, x[1].effort))
-        margin = shares.clear_factor(rival.size)
+        tactic, rival = min(rivals.items(), key=lambda x: rank(x[1]))
+        margin = clear_factor(rival.size)
         if rival.is_whole and margin * rival.effort < left and part.search is search:
-            self._context.tactic = tactic
+            self._context.tactics.usual = tactic
+            self._context.tactics.note_winner(search.window, tactic)
             self._proof.restart(part)
             if part.search:
                 self._due[part.search] = due
