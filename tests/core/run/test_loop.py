@@ -5,7 +5,8 @@ from types import SimpleNamespace
 import mdbkit
 from mdbkit.core.run.execution.batches import Packing
 from mdbkit.core.run.lifecycle.driver import Driver
-from mdbkit.core.run.sharing.shares import Outlook
+from mdbkit.core.run.sharing.shares import IMPROVER, PROVER, Outlook
+from mdbkit.core.run.sharing.side_work import SideWork
 from mdbkit.core.run.sharing.source import FIRST, THE_REST, Claim, fill_slots
 from mdbkit.io.saved.checkpoint import Checkpoint
 from tests.long_runs import graph
@@ -41,6 +42,16 @@ def test_sources_go_by_priority_and_get_the_slots_that_they_claim():
         Greedy("f", FIRST, most=1),
     ]
     assert [dealt(slots, *sources) for slots in (0, 1, 2, 7)] == ["", "f", "fb", "fbbasss"]
+
+
+def test_side_work_takes_turns_when_a_run_is_found_late_to_be_at_risk():
+    outlook = Outlook(total=4 * 10**9, searched=3 * 10**9, expected=5e9, at_risk=4e9)
+    improver, prover = SideWork(), SideWork()
+    improver.share, prover.share = IMPROVER, PROVER
+    assert improver.claim(outlook).effort == 2 * prover.claim(outlook).effort
+    for _ in range(9):
+        max(improver, prover, key=lambda work: work.claim(outlook).priority).effort += 6 * 10**7
+    assert improver.effort == 2 * prover.effort
 
 
 def test_a_block_that_comes_during_the_last_save_is_not_in_the_result_alone(tmp_path, monkeypatch):

@@ -33,10 +33,13 @@ class SideWork:
         self._last_gain = self._jobs = 0
 
     def claim(self, outlook: Outlook) -> Claim:
-        """The plugin that is owed the most goes first."""
+        """The plugin that has had the least part of its share goes first.
+
+        So the plugins take turns when all are owed much, and none waits until the time is up.
+        """
         earned = self.share.earned(outlook, self._last_gain, self._jobs)
         owed = 0 if self.has_ended else earned - self.effort
-        return Claim(priority=owed, effort=owed)
+        return Claim(priority=owed / max(earned, 1), effort=owed)
 
     def deal(self, free: int, quota: int, packing: Packing) -> list[Job]:
         raise NotImplementedError
