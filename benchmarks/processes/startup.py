@@ -1,4 +1,4 @@
-"""Start-up times: `--help`, a small solve, and the first solve, which compiles the kernels."""
+"""Start-up times: `--help`, and a small solve with a full kernel cache and with an empty one."""
 
 import sys
 import tempfile
@@ -17,7 +17,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     parser = parser_for("processes.startup", __doc__)
     add = parser.add_argument
     add("--repeat", type=count, default=5, metavar="N", help="the median of N runs (default: 5)")
-    add("--warm-only", action="store_true", help="leave out the first solve")
+    add("--warm-only", action="store_true", help="leave out the runs with an empty cache")
     args = parser.parse_args(argv)
     solve = [*MDBKIT, "solve", _SMALL, "-k", 1]
     print(f"{machine()}\n\n{table(['command', 'whole process s', 'peak MB'])}", flush=True)
@@ -26,11 +26,16 @@ def main(argv: Sequence[str] | None = None) -> int:
         runs = [process.run(command).checked() for _ in range(args.repeat)]
         _show(name, sorted(runs, key=lambda run: run.seconds)[len(runs) // 2])
     if not args.warm_only:
-        with tempfile.TemporaryDirectory() as empty:
-            # Kernels are also looked for in the temporary folder.
-            first = process.run(solve, env={"MDBKIT_CACHE_DIR": empty, "TMPDIR": empty})
-        _show("small solve, empty cache", first.checked())
+        _show("small solve, empty cache", _with_empty_cache(solve, may_interpret=True))
+        _show("small solve, made to compile", _with_empty_cache(solve, may_interpret=False))
     return 0
+
+
+def _with_empty_cache(command: Sequence[object], may_interpret: bool) -> process.Finished:
+    with tempfile.TemporaryDirectory() as empty:
+        folders = {"MDBKIT_CACHE_DIR": empty, "TMPDIR": empty}  # Kernels are looked for in both.
+        env = {**folders, "MDBKIT_INTERPRET": str(int(may_interpret))}
+        return process.run(command, env=env).checked()
 
 
 def _show(name: str, finished: process.Finished) -> None:
