@@ -33,6 +33,8 @@ FEATURES = ("above-k", "maximums", "required", "top", "random")
 
 _MOST_VERTICES, _MOST_WEIGHT = 1 << 22, 1 << 25
 _SIZES = ("block", "near", "crowd", "hub")
+_SMALL_COUNT = 32
+"""A count up to this costs no plugin much time."""
 
 Edges = list[NDArray[np.integer]]
 """The left ends and the right ends."""
@@ -99,8 +101,18 @@ class LargeCase:
         return Case(graph, self._constrained(streams[5], problem, witness)), witness
 
     def halved(self) -> LargeCase:
-        sizes = {name: tuple((n + 1) // 2 for n in getattr(self, name)) for name in _SIZES}
-        return replace(self, **sizes).fitted()  # type: ignore[arg-type]
+        """The same kind of problem at half the size.
+
+        Many rules act only if the minimums, which follow the block, are well above k. So small
+        counts stay, and k shrinks with the block: else a slow rule could seem quick by not acting.
+        """
+
+        def half(count: int) -> int:
+            return (count + 1) // 2 if count > _SMALL_COUNT else count
+
+        sizes = {name: tuple(map(half, getattr(self, name))) for name in _SIZES}
+        k = self.k * min(sizes["block"]) // min(self.block)
+        return replace(self, k=k, **sizes).fitted()  # type: ignore[arg-type]
 
     def fitted(self) -> LargeCase:
         """With k lowered as far as its features demand."""

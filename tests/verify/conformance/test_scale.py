@@ -186,6 +186,12 @@ def test_a_hang_beyond_some_size_is_a_failure():
     assert "it hung" in failure.fault.happened and "2 x 1,000" in str(failure)
 
 
+def test_half_a_case_keeps_its_minimums_as_far_above_k():
+    small_block = LargeCase(0, 1, (5, 4), crowd=(65_536, 0))
+    assert small_block.halved() == LargeCase(0, 1, (5, 4), crowd=(32_768, 0))
+    assert LargeCase(0, 600, (1000, 800)).halved() == LargeCase(0, 300, (500, 400))
+
+
 @forks
 def test_a_plugin_that_wants_too_much_memory_is_skipped():
     @sdk.schedule("dense")
