@@ -108,8 +108,7 @@ class SimulatedCluster:
         """Its worker gives it up on hearing of that. The executor ignores the reply."""
         if submission in self._unsent:
             self._unsent.remove(submission)
-        else:
-            job = self._placed[submission]
+        elif job := self._placed.get(submission):  # Ctrl-C can come before it is placed.
             job.seconds = min(job.seconds, max(0, self.now + self._costs.round_trip - job.start))
 
     def put(self, event: Event) -> None:
