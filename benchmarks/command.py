@@ -19,7 +19,7 @@ def parser_for(name: str, doc: str) -> argparse.ArgumentParser:
 
 
 def suite_parser(name: str, doc: str) -> argparse.ArgumentParser:
-    """With the flags that `mdbkit compare` has for a suite."""
+    """A parser with the flags that `mdbkit compare` has for a suite."""
     parser = parser_for(name, doc)
     parser.add_argument("file", nargs="?", metavar="FILE", help="in place of the suite's inputs")
     add_comparison_options(parser)

@@ -3,7 +3,7 @@
 python -m benchmarks.confirm benchmarks/suites/standard.toml --graphs GRAPHS
 
 One false result calls a lesser maximal block optimal. Another gives an upper bound one edge too
-low, which only an optimum refutes. For an infeasible case, they are made with lower minimums.
+low, which only an optimum refutes. For an infeasible case, both are made with lower minimums.
 """
 
 from __future__ import annotations
@@ -23,7 +23,7 @@ from mdbkit.verify import Verdict, verify_result
 from mdbkit.verify.cases.witnesses import grown
 
 _CLAIMS = {"true result": "proved", "lesser block": "false", "low bound": "false"}
-"""Each with its right verdict."""
+"""The right verdict on each kind of result."""
 _TIME_LIMIT = 60
 
 
@@ -77,13 +77,16 @@ def _timed(result: Result, threads: int) -> tuple[Verdict, float]:
 
 
 def _false_results(result: Result) -> tuple[Result, Result]:
-    """Counting alone refutes neither. Without a lesser block, the first says "infeasible"."""
+    """Two false results: a lesser block called optimal, and an upper bound that is one too low.
+
+    Counting edges refutes neither. If there is no lesser block, the first claims "infeasible".
+    """
     graph, config = result.graph, result.config
     problem = config.problem.resolve(graph)
     if result.best is None:
         return _false_results(mdbkit.solve(graph, config=config, theta=min(problem.min_size) - 1))
     lesser: list[Block] = []
-    # Ties can fill a top list, and then the other problems give blocks to grow.
+    # Ties can fill the top 8 with optima. The later settings then give other blocks to grow.
     smallest = dict(zip(("max_left", "max_right"), problem.min_size, strict=True))
     for rival in ({"top": 8}, {"top": 2, "disjoint": True}, {"top": 50, **smallest}):
         if lesser:

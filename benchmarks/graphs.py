@@ -59,14 +59,14 @@ def _side_effects(path: Path) -> Graph:
 
 @dataclass(frozen=True)
 class Published:
-    """benchmarks/README.md says where each file is."""
+    """A published graph. benchmarks/README.md says where to get its files."""
 
     files: Sequence[str]
     size: tuple[int, int, int]
-    """The left and right vertices that have an edge, and the edges."""
+    """The numbers of left and right vertices that have an edge, and of edges."""
     read: Callable[[Path], Graph] = read_graph
     is_sorted: bool = True
-    """False keeps the order in which the one file names its vertices."""
+    """Whether to number the vertices by label. False keeps the order of the one file."""
 
 
 _pairs = partial(read_graph, format="edges", header=False, left_column=1, right_column=2)
@@ -132,7 +132,7 @@ def write_generated(folder: Path) -> None:
 
 
 def converted(source: Published, folder: Path) -> Graph:
-    """The order of the vertices changes no optimum, but node counts depend on it."""
+    """Read a published graph in a fixed vertex order, which node counts depend on."""
     parts = [source.read(folder / file) for file in source.files]
     graph = _sorted_union(parts) if source.is_sorted else parts[0]
     if (size := (*graph.shape, graph.edge_count)) != source.size:
@@ -142,7 +142,7 @@ def converted(source: Published, folder: Path) -> Graph:
 
 
 def _sorted_union(parts: Sequence[Graph]) -> Graph:
-    """Their edges, with each side numbered in the order of its labels."""
+    """The union of `parts`, with each side numbered in the order of its labels."""
     ids, labels = [], []
     for side in (0, 1):
         ends = np.concatenate([_keys(part.labels[side])[part.edge_ids()[side]] for part in parts])
@@ -153,7 +153,7 @@ def _sorted_union(parts: Sequence[Graph]) -> Graph:
 
 
 def _keys(labels: Sequence[object]) -> np.ndarray:
-    """Labels that are all numbers sort as numbers."""
+    """Sort keys for `labels`: numbers if all are whole numbers, else text."""
     texts = np.array(list(map(str, labels)), str)
     return texts.astype(np.int64) if np.char.isdecimal(texts).all() else texts
 

@@ -51,12 +51,12 @@ def two_workers(settings: dict[str, Any]) -> Iterator[Any]:
 
 
 def load_kernels(settings: dict[str, Any]) -> None:
-    """`solve_seconds` leaves the loading of compiled code out for threads; so for workers too."""
+    """Load the compiled code now, since the times that it is compared with leave that out."""
     mdbkit.solve([(0, 0)], threads=1, **settings)
 
 
 def dask_costs(client: Any) -> DaskCosts:
-    """From jobs of a run that no worker has, which come back at once."""
+    """Measure Dask's overhead with jobs of a run that no worker has, which return at once."""
     workers = list(client.nthreads())
 
     async def send(size: int) -> None:
@@ -66,7 +66,7 @@ def dask_costs(client: Any) -> DaskCosts:
             await asyncio.gather(*futures)
 
     def timed(size: int) -> tuple[float, float]:
-        """The seconds of a batch by the clock, and of this process, which has the scheduler."""
+        """Wall seconds a batch, and processor seconds in this process, which has the scheduler."""
         wall, own, count = time.perf_counter(), time.process_time(), _TASKS // size
         client.sync(send, size)
         return (time.perf_counter() - wall) / count, (time.process_time() - own) / count
@@ -90,7 +90,7 @@ def timed_solve(name: str, graph: mdbkit.Graph, **settings: Any) -> mdbkit.Resul
 
 
 def compare(graph: mdbkit.Graph, client: Any, repeat: int, settings: dict[str, Any]) -> None:
-    """In turns, so that a change in the machine's speed meets both alike."""
+    """Time threads and workers in turns, so that a change in machine speed affects both alike."""
     ratios = []
     for _ in range(repeat):
         local = timed_solve("two threads", graph, threads=2, **settings)
@@ -111,9 +111,10 @@ def compare(graph: mdbkit.Graph, client: Any, repeat: int, settings: dict[str, A
 def estimate(
     graph: mdbkit.Graph, sizes: list[int], costs: DaskCosts, settings: dict[str, Any]
 ) -> None:
-    """Against one thread's processor time, which like the jobs' leaves out a busy machine's waits.
+    """Print the speed-up of a simulated cluster of each of `sizes` over one thread.
 
-    Two threads are no measure, since they may share one physical core.
+    The thread and the jobs are timed in processor time, which leaves out a busy machine's waits.
+    Two threads would be a poor baseline, since they may share one physical core.
     """
     load_kernels(settings)
     started = time.process_time()

@@ -1,7 +1,7 @@
-"""A cluster of any size on a simulated clock. All but Dask itself is the real code.
+"""A cluster of any size on a simulated clock. Everything but Dask itself is the real code.
 
 Each one-thread worker has its own copy of the run, and knows only what its jobs tell it. Jobs run
-one at a time and are timed; a reply arrives when a core of the worker's own would have sent it.
+one at a time and are timed; a reply arrives when it would if the worker had a core to itself.
 The driver, Dask's client and Dask's scheduler share one more core. Loading the run is left out.
 """
 
@@ -31,14 +31,14 @@ _RUN = "simulated"
 
 @dataclass(frozen=True)
 class DaskCosts:
-    """In seconds."""
+    """Dask's overhead, as measured on this machine."""
 
     round_trip: float
-    """Of one empty task."""
+    """The seconds from sending one empty task to getting its reply."""
     batches: dict[int, float]
-    """The processor time of client and scheduler, by the number of tasks that are sent at once."""
+    """The processor seconds of client and scheduler, by the number of tasks sent at once."""
     upkeep: float
-    """The share of its core that a worker needs for itself."""
+    """The share of its core that an idle worker uses."""
 
     def of_batch(self, size: int) -> float:
         sizes = sorted(self.batches)
@@ -47,7 +47,7 @@ class DaskCosts:
 
 @dataclass
 class Timed:
-    """A job on its worker."""
+    """A job, with its start and duration on the simulated clock."""
 
     order: worker_side.Order
     start: float
@@ -76,7 +76,7 @@ class SimulatedCluster:
         self._numbers = itertools.count()
 
     def run(self) -> bool:
-        """Whether the proof is complete."""
+        """Run the search, and return whether the proof is complete."""
         executor = ClusterExecutor(self, self._context, [])  # type: ignore[arg-type]
         executor.events = self  # type: ignore[assignment]
         driver = Driver(self._context, executor)
@@ -96,7 +96,7 @@ class SimulatedCluster:
         return len(self._queues)
 
     def refusal(self) -> None:
-        """Every worker takes part."""
+        """Return None, since no simulated worker refuses the run."""
 
     def is_lost(self) -> bool:
         return False
@@ -105,7 +105,7 @@ class SimulatedCluster:
         self._unsent.append(submission)
 
     def cancel(self, submission: Submission) -> None:
-        """Its worker gives it up on hearing of that. The executor ignores the reply."""
+        """End the job once its worker would hear of the cancel. The executor ignores the reply."""
         if submission in self._unsent:
             self._unsent.remove(submission)
         elif job := self._placed.get(submission):  # Ctrl-C can come before it is placed.

@@ -13,7 +13,7 @@ from mdbkit.suites.running.solvers import PipelineSolver
 from mdbkit.suites.runs import Outcome
 
 _SPARE_SECONDS = 120
-"""For starting and reading. The command keeps its own time limit; this only ends one that hangs."""
+"""Extra time to start and read. The command keeps its own limit, so this only ends a hang."""
 
 
 class CommandSolver(PipelineSolver):

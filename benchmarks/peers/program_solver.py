@@ -12,7 +12,7 @@ from mdbkit.suites.plan.cases import Case
 from mdbkit.suites.runs import Outcome
 
 _READ_SECONDS, _READ_BYTES_PER_SECOND = 1.0, 1e7
-"""A program has no time limit of its own, so it is killed after the limit and this time to read."""
+"""A program has no time limit of its own. It is killed after the limit plus this time to read."""
 
 
 class ProgramSolver:
@@ -25,7 +25,7 @@ class ProgramSolver:
         self._written: Graph | None = None
         if (path := shutil.which(program.command[0])) is None:
             raise ConfigError(f"{program.command[0]} is not a program that can be run.")
-        # A later word may be a script that the first one runs.
+        # Hash the arguments that are files too, since one may be a script that the program runs.
         files = [Path(path), *filter(Path.is_file, map(Path, program.command[1:]))]
         self._code = hashlib.sha256(b"".join(map(Path.read_bytes, files))).hexdigest()
 
@@ -63,7 +63,7 @@ class ProgramSolver:
             return Outcome("crashed", note=finished.failure, exit_code=1)
         outcome = self._program.outcome_of(finished.output + finished.errors)
         if limit is not None and (outcome.seconds or 0) > limit:
-            # The time to read let it finish, which a solver that keeps the limit could not.
+            # It finished only thanks to the extra time for reading, so count it as timed out.
             outcome = replace(outcome, status="unknown", stop_reason="time_limit", seconds=limit)
         return replace(outcome, seconds=finished.seconds) if self._is_whole_process else outcome
 

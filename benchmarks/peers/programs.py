@@ -9,12 +9,12 @@ from mdbkit import ConfigError, Graph
 from mdbkit.suites.runs import Outcome
 
 _RESOLUTION = 0.001
-"""The programs print whole milliseconds, and their 0 counts as 1."""
+"""The shortest time in seconds. The programs print whole milliseconds, and 0 counts as 1."""
 
 
 @dataclass(frozen=True)
 class Program:
-    """The defaults are those of a program that the user describes by its command."""
+    """How to run a program and read its output. The defaults are for a user's own command."""
 
     command: tuple[str, ...]
     """Its words may hold {file}, {k} and {theta}. Without {k}, the program takes only k = 0."""
@@ -23,7 +23,7 @@ class Program:
     edges: str = r"edges=(\d+)"
     time: str = r"secs=(\d+\.?\d*)"
     nodes: str = r"nodes=(\d+)"
-    """`edges`, `time` and `nodes` are patterns of the output, whose last match counts."""
+    """`edges`, `time` and `nodes` are patterns to find in the output. The last match counts."""
     seconds_per_unit: float = 1
 
     @property
@@ -89,7 +89,7 @@ KNOWN = {
         seconds_per_unit=0.001,
     ),
 }
-"""Their commands lack the first word, which is the program's path."""
+"""The known programs. `program_named` puts a program's path in front of its command."""
 
 
 def program_named(name: str, text: str) -> Program:

@@ -24,7 +24,10 @@ class Answers:
         self._warmed: set[bool] = set()
 
     def __call__(self, request: Any, set_limit: Callable[[float | None], None]) -> Any:
-        """None asks what code this is. Any other request is a graph, if it is new, and settings."""
+        """Answer None with this mdbkit's folder and library versions. Solve any other request.
+
+        Such a request holds the graph's parts (None for the last graph) and keywords of `solve`.
+        """
         if request is None:
             libraries = [sys.version, version("numba"), version("numpy")]
             return str(Path(mdbkit.__file__).parent), libraries

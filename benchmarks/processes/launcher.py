@@ -1,7 +1,7 @@
 """Runs one command and saves its exit code, seconds and peak memory. See `process.py`.
 
-A child's peak memory starts at that of the process that made it. So the benchmark, which holds
-graphs, never starts a solver itself: this script does, which imports next to nothing.
+A child's peak memory starts at that of its parent. The benchmark holds graphs, so it leaves the
+starting of a solver to this script, which imports next to nothing.
 
 python -I -S launcher.py REPORT_FILE SECONDS COMMAND...
 """

@@ -30,7 +30,7 @@ class Finished:
 
     @property
     def failure(self) -> str:
-        """How the process ended, and its last words."""
+        """How the process ended, and the last line of its standard error."""
         ending = f"signal {-self.code}" if self.code < 0 else f"exit code {self.code}"
         return ": ".join([ending, *self.errors.strip().splitlines()[-1:]])
 

@@ -17,7 +17,7 @@ _BATCH = 100_000
 
 
 def write_ratings(path: Path, rows: int) -> None:
-    """Seeded ratings by a quarter as many users, of an eighth as many products, both skewed."""
+    """Write `rows` seeded ratings, by up to `rows`/4 users of `rows`/8 products, both skewed."""
     import numpy as np
 
     rng = np.random.default_rng(5)

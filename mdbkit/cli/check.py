@@ -97,7 +97,7 @@ def run(args: argparse.Namespace) -> int:
 
 @contextmanager
 def check_progress(name: str) -> Iterator[Callable[[Tally], None]]:
-    """Shows a phase's progress on standard error: live on a terminal, or else a line at times."""
+    """Show a phase's progress on standard error: live on a terminal, else in occasional lines."""
     due = time.monotonic() + _LOGGED_SECONDS
 
     def log(line: str) -> None:

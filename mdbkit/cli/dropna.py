@@ -188,7 +188,7 @@ def _report(
 
 
 def _census(table: TableFile) -> str:
-    """Shows what was taken for missing, so that a wrong guess is seen."""
+    """A line that counts each mark taken for missing, so that the user can spot a wrong guess."""
     from mdbkit.io.source.workbook import UNREADABLE
 
     names = {"": "empty", UNREADABLE: "with an error"}

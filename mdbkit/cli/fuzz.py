@@ -1,4 +1,4 @@
-"""`mdbkit fuzz`: hold pipelines against brute force, and against witnesses at scale."""
+"""`mdbkit fuzz`: test pipelines against brute force, and against known blocks in large graphs."""
 
 from __future__ import annotations
 
@@ -59,7 +59,7 @@ def run(args: argparse.Namespace) -> int:
     from mdbkit.verify import Case, random_cases
     from mdbkit.verify.cases.large_cases import large_cases
 
-    end_trials()  # It is the machine code that is under test.
+    end_trials()  # Test the compiled kernels, never their Python versions.
     large = min(args.cases // _CASES_PER_LARGE, _MOST_LARGE) if args.large is None else args.large
     if args.cases < 1 or min(args.seed, large) < 0 or not 1 <= args.max_side <= 18:
         raise ConfigError(
@@ -112,7 +112,7 @@ def _small_cases_pass(
 def _large_cases_pass(
     subjects: list[_Subject], cases: list[LargeCase], args: argparse.Namespace
 ) -> bool:
-    """A preset that is a whole solver has no plugins to try."""
+    """Try each pipeline on the large cases. A whole solver has no plugins, so is skipped."""
     from mdbkit.core.framework.registry import installed
     from mdbkit.core.framework.solvers import whole_solver
     from mdbkit.verify.conformance.check import PATIENCE
@@ -150,14 +150,14 @@ class _Subject:
     at_scale: Tally | None = None
 
     def judge(self, case: Case) -> str | None:
-        """What went wrong, if anything. A problem that either party refuses is skipped."""
+        """What went wrong, if anything. A case that `solve` or brute force refuses is skipped."""
         import mdbkit
         from mdbkit.verify import TooLargeError
         from mdbkit.verify.conformance.contracts.search_kinds import SHORT_SLICES
         from mdbkit.verify.conformance.fuzz import disagreement, false_claim
 
         try:
-            # By the case itself, so that a saved one replays alike.
+            # The choice depends only on the case, so that a saved case replays the same way.
             scale = SHORT_SLICES if case.graph.edge_count % 16 == 7 else None
             result = mdbkit.solve(case.graph, **case.kwargs, slice_scale=scale, **self.settings)
             if result.stop_reason in ("interrupt", "terminated"):
@@ -196,7 +196,7 @@ class _Subject:
 
 
 def _subjects(args: argparse.Namespace) -> list[_Subject]:
-    """Of a config file, only the pipeline, the threads and the memory budget apply."""
+    """The pipelines to test. A config file gives only its pipeline, threads and `matrix_mb`."""
     from mdbkit.core.config.run_config import Config
     from mdbkit.io.saved.config_file import load_config
 

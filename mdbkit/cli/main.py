@@ -42,7 +42,7 @@ COMMANDS = {
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """Run a command and return its exit code. Without `argv`, the process is taken to end here."""
+    """Run a command and return its exit code. Without `argv`, assume the process ends next."""
     if argv is None:
         gc.set_threshold(100_000)  # Imports make many objects and little garbage.
     with _terminable() as terminations:
@@ -59,13 +59,13 @@ def main(argv: Sequence[str] | None = None) -> int:
                 stream.flush()
         os._exit(code)
     if argv is None:
-        gc.freeze()  # Spares the interpreter a last sweep over them.
+        gc.freeze()  # Spares the interpreter a last garbage collection at exit.
     return code
 
 
 @contextmanager
 def _terminable() -> Iterator[list[int]]:
-    """Let SIGTERM stop a command as Ctrl-C does. The list has an item for each one that came."""
+    """Let SIGTERM stop a command as Ctrl-C does. Yields a list of the signals received."""
     received: list[int] = []
 
     def terminate(number: int, _frame: object) -> None:

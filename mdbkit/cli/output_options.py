@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from mdbkit.core.results.result import Result
 
 EXIT_CODES = {"interrupt": 130, "terminated": 143}
-"""By the reason for which a run stopped."""
+"""The exit code for each stop reason that has its own."""
 
 _TABLES = (".csv", ".json")
 _FILES = {

@@ -1,4 +1,4 @@
-"""The parser of every command. It lets no flag silently replace an earlier use of itself."""
+"""The parser of every command. A repeated flag never silently replaces its earlier value."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ log = logging.getLogger("mdbkit")
 class CommandParser(argparse.ArgumentParser):
     def __init__(self, **settings: Any) -> None:
         super().__init__(**settings)
-        for name in (None, "store"):  # The action of a flag that names none.
+        for name in (None, "store"):  # None is argparse's key for the default action.
             self.register("action", name, _Store)
 
 

@@ -16,7 +16,10 @@ _REDRAW_SECONDS = 0.5
 
 @contextmanager
 def live_line() -> Iterator[Callable[[str], None] | None]:
-    """Rewrites one line of standard error, and erases it at the end. None off a terminal."""
+    """Yield a function that rewrites one line of standard error, or None off a terminal.
+
+    The line is erased at the end.
+    """
     if not sys.stderr.isatty():
         yield None
         return

@@ -1,4 +1,4 @@
-"""The flags that run a suite, and the writing of what it gives."""
+"""The flags that run a suite, and the writing of its results."""
 
 from __future__ import annotations
 
@@ -103,7 +103,7 @@ def run_and_write(
 
 @contextmanager
 def _progress() -> Iterator[Callable[[str], None]]:
-    """Writes to standard error: one line that changes on a terminal, and else a line a run."""
+    """Yield a writer to standard error: one changing line on a terminal, else a line per run."""
     write = partial(print, file=sys.stderr, flush=True)
     if not sys.stderr.isatty():
         yield write

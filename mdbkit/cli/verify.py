@@ -99,6 +99,6 @@ def run_progress(step: str) -> Iterator[Callable[[Progress], None] | None]:
 
 
 def exit_code(result: Result) -> int:
-    """Of a run, with or without a verification."""
+    """The exit code of a run, with or without a verification."""
     verdict = result.verification
     return STOP_CODES.get(result.stop_reason, 0 if verdict is None else EXIT_CODES[verdict.status])

@@ -46,14 +46,14 @@ def add_hubs(graph: Graph, count: int, degree: int, *, side: str = "left", seed:
 
 
 def sample_edges(graph: Graph, fraction: float, *, seed: int = 0) -> Graph:
-    """All the vertices, and this share of the edges. A larger share holds a smaller."""
+    """Keep every vertex and `fraction` of the edges. With one seed, the samples are nested."""
     kept = _share(seeded(seed, "edge sample"), graph.edge_count, fraction)
     lefts, rights = graph.edge_ids()
     return Graph.from_ids(lefts[kept], rights[kept], *graph.labels)
 
 
 def sample_vertices(graph: Graph, fraction: float, *, seed: int = 0) -> Graph:
-    """This share of each side, with the edges among them. A larger share holds a smaller."""
+    """Keep `fraction` of each side, and the edges among them. With one seed, samples are nested."""
     rng = seeded(seed, "vertex sample")
     kept = [_share(rng, size, fraction) for size in graph.shape]
     ends = graph.edge_ids()

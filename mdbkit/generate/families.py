@@ -1,4 +1,4 @@
-"""Twelve seeded graphs of fixed sizes, each with another structure.
+"""Twelve seeded graphs of fixed sizes, each with a different structure.
 
 Measurements name them by family and seed, so the order of the random draws must not change.
 """

@@ -24,7 +24,7 @@ _MODEL_OF = {"exponent": "power-law", "spread": "normal"}
 
 
 def check_recipe(recipe: GraphRecipe, spell: Callable[[str], str] = "`{}`".format) -> None:
-    """Refuse a key that is missing or would have no effect. `spell` writes a key in a message."""
+    """Refuse a key that is missing or would have no effect. `spell` formats a key for messages."""
     given = [key for key, value in recipe if value is not None and key != "seed"]
     require_seed(recipe.seed or 0)
     if recipe.family is not None:

@@ -93,7 +93,7 @@ def _as_keyword(marks: list[str]) -> str:
 
 
 def _panel_of(frame: Frame, mask: Mask, pair: Any, doubts: list[str]) -> Panel:
-    """Adds what is doubtful about the panel to `doubts`."""
+    """Build the panel whose unit and time `pair` names, and add its warnings to `doubts`."""
     if not isinstance(pair, tuple | list) or len(pair) != 2 or pair[0] == pair[1]:
         raise ConfigError(f"panel: expected two different columns, (unit, time), got {pair!r}")
     keys = [frame.key_place(name) for name in pair]

@@ -1,4 +1,4 @@
-"""An Arrow table as `dropna` sees it, with the index that pandas noted in it."""
+"""An Arrow table as `dropna` sees it, with the index that pandas recorded in its metadata."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ from mdbkit.missing.holes import Mask
 
 
 class ArrowFrame(Frame):
-    """The index that pandas noted in the table always stays, and is no part of the grid."""
+    """The columns of a pandas index are always kept, and are not part of the grid."""
 
     def __init__(self, table: Any) -> None:
         stored = table.num_columns
@@ -54,13 +54,13 @@ class ArrowFrame(Frame):
         return self.take_stored(rows, np.sort([*self.counted[columns], *self.index]).astype(int))
 
     def positions(self, side: int, wanted: Any) -> list[int]:
-        if side == RIGHT and self.index and wanted is not None:  # To require the index is no fault.
+        if side == RIGHT and self.index and wanted is not None:  # A required index is ignored.
             labels = [wanted] if self._is_one_label(side, wanted) else list(wanted)
             wanted = [x for x in labels if x not in self.key_names()[self.shape[RIGHT] :]]
         return super().positions(side, wanted)
 
     def take_stored(self, rows: Ids, columns: Ids) -> Any:
-        """`columns` are places in `whole`."""
+        """Take `rows` and `columns`, where `columns` are positions in `whole`, index included."""
         table = self.whole.select(columns.tolist())
         try:
             return table.take(rows)
@@ -74,7 +74,10 @@ class ArrowFrame(Frame):
 
 
 def _with_index_stored(table: Any) -> Any:
-    """pandas notes an index such as 2001 to 2006 by its ends alone, which dropping rows spoils."""
+    """Store a pandas RangeIndex as a column, unless it is the default index.
+
+    pandas records a range such as 2001 to 2006 by its ends alone, which dropping rows would spoil.
+    """
     notes = table.schema.pandas_metadata or {}
     level = next((x for x in notes.get("index_columns", ()) if isinstance(x, dict)), None)
     numbers = range(level["start"], level["stop"], level["step"]) if level else range(0)

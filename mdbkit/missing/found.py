@@ -46,7 +46,7 @@ class Found:
 
     @property
     def kept(self) -> Sides:
-        """The rows and the columns. A table without cells has nothing to drop."""
+        """The rows and columns to keep. Without a block: none, or all if the table has no cells."""
         rows, columns = self.holes.shape if 0 in self.holes.shape else (0, 0)
         return self.block or (np.arange(rows, dtype=np.int32), np.arange(columns, dtype=np.int32))
 
@@ -58,7 +58,7 @@ class Found:
             require_left=[labels[LEFT][row] for row in problem.required[LEFT]],
             require_right=[labels[RIGHT][column] for column in problem.required[RIGHT]],
         )
-        with_k = config.problem.model_copy(update={"k": problem.k})  # It may exceed `solve`'s.
+        with_k = config.problem.model_copy(update={"k": problem.k})  # May exceed `MAX_K`.
         return Result(
             status=self.status,
             stop_reason=self.stop_reason,

@@ -20,7 +20,7 @@ from mdbkit.missing.grid import Columns, Frame
 from mdbkit.missing.holes import Mask
 
 _MOST_COPIED = 2_000_000
-"""Cells. The columns of a larger data frame are not copied to put those of one type together."""
+"""The most cells of a data frame whose columns are copied to group them by type."""
 
 
 class PandasFrame(Frame):
@@ -41,7 +41,7 @@ class PandasFrame(Frame):
 
     @cached_property
     def _parts(self) -> list[tuple[Any, list[int], Any]]:
-        """Columns of one type: the type, their places, and a data frame of them."""
+        """The columns in groups of one type: each group's type, positions and data frame."""
         table, dtypes = self.table, self.table.dtypes.tolist()
         if table.size > _MOST_COPIED:
             runs = [
@@ -59,14 +59,15 @@ class PandasFrame(Frame):
     def mask(self) -> Mask:
         mask = np.zeros(self.shape, bool, order="F")
         for dtype, places, part in self._parts:
-            if dtype.kind == "f":  # NaN can stand beside NA.
+            if dtype.kind == "f":  # A nullable float column can hold NaN as well as NA.
                 mask[:, places] = np.isnan(_numbers(part, dtype))
             elif not isinstance(dtype, np.dtype) or dtype.kind not in "iubO":
                 mask[:, places] = part.isna().to_numpy(bool)
             elif dtype.kind == "O":
                 pandas = sys.modules["pandas"]
                 for place, cells in zip(places, part.to_numpy().T, strict=True):
-                    if pandas.api.types.infer_dtype(cells, skipna=False) != "string":  # Quicker.
+                    # A column of strings alone has no missing cell, and that test is quicker.
+                    if pandas.api.types.infer_dtype(cells, skipna=False) != "string":
                         mask[:, place] = pandas.isna(cells)
         return mask
 
@@ -75,7 +76,7 @@ class PandasFrame(Frame):
         if len(columns) == table.shape[RIGHT]:
             return table.take(rows)
         if len(rows) * table.shape[RIGHT] < len(columns) * table.shape[LEFT]:
-            return table.take(rows).take(columns, axis=1)  # The smaller copy in between.
+            return table.take(rows).take(columns, axis=1)  # This order copies less.
         return table.take(columns, axis=1).take(rows)
 
     def labels(self, side: int) -> Sequence[Any]:
@@ -89,7 +90,7 @@ class PandasFrame(Frame):
         return is_key or super()._is_one_label(side, wanted)
 
     def _find(self, side: int, label: Any) -> list[int]:
-        """As `.loc` does: all lines with a repeated label, or with the start of a longer one."""
+        """Find `label` as `.loc` does: all its repeats, or all MultiIndex keys that it starts."""
         index = self.table.axes[side]
         try:
             at = index.get_loc(label)
@@ -130,7 +131,7 @@ class PolarsFrame(Frame):
         if not self.table.width:
             return self.table.clone()
         kept = map(self.table.to_series, columns.tolist())
-        # By a dict, since slicing renames the column "" that a saved index leaves.
+        # Use a dict, since slicing would rename a column called "", as a saved index is.
         return sys.modules["polars"].DataFrame({column.name: column for column in kept})[rows]
 
     def labels(self, side: int) -> Sequence[Any]:
@@ -177,7 +178,7 @@ def _is_missing(cell: Any) -> bool:
 
 
 def frame_of(table: Any) -> Frame:
-    """No library is imported: one whose table this is has been already."""
+    """Wrap `table` in a `Frame`. Its library is already imported, so none is imported here."""
     for library, name, kind in (
         ("pandas", "DataFrame", PandasFrame),
         ("polars", "DataFrame", PolarsFrame),

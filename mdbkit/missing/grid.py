@@ -21,11 +21,11 @@ from mdbkit.missing.holes import Mask
 from mdbkit.missing.marks import Marks, may_be_codes
 
 _SAMPLE_ROWS = 200
-"""A column of text is searched for marks only if so many of its first cells are mostly numbers."""
+"""A text column is searched for unnamed marks unless this many first cells are mostly words."""
 _BLOCK_ROWS = 64
 
 Columns = tuple[Sequence[int], np.ndarray | None]
-"""The places of some columns, and their cells side by side; None for text that is in no array."""
+"""The positions of some columns, and their cells as a 2-D array, or None for text without one."""
 
 
 class Grid(ABC):
@@ -44,7 +44,7 @@ class Grid(ABC):
         return range(self.shape[side])
 
     def positions(self, side: int, wanted: Any) -> list[int]:
-        """Of one label, of several, or of a truth value for each line."""
+        """The positions that `wanted` names: a label, several labels, or a truth value for each."""
         if wanted is None:
             return []
         labels = [wanted] if self._is_one_label(side, wanted) else list(wanted)
@@ -79,15 +79,15 @@ class Grid(ABC):
 
 
 class Frame(Grid):
-    """A library's table. The levels of its index have the places after those of its columns."""
+    """A pandas, Polars, Arrow or NumPy table. Index levels are numbered after the columns."""
 
     @abstractmethod
     def cells(self, place: int, count: int | None = None) -> list[Any]:
-        """The first cells of a column, or all."""
+        """The first `count` cells of column `place`, or all if `count` is None."""
 
     @abstractmethod
     def columns(self) -> Iterator[Columns]:
-        """The columns of numbers and of text. Several at a time are quicker to search."""
+        """The numeric and the text columns, in groups, since a group is quicker to search."""
 
     def key_names(self) -> list[Any]:
         """The names of the columns and of the levels of the index."""
@@ -101,7 +101,7 @@ class Frame(Grid):
         return (places or self._find(RIGHT, name))[0]
 
     def marked(self, marks: Marks) -> Mask:
-        """The mask, with the cells that `marks` takes for missing."""
+        """The mask of missing cells, including those that `marks` takes for missing."""
         mask = np.require(self.mask(), requirements="W") if marks.named else self.mask()
         for places, cells in self.columns():
             if cells is not None and cells.dtype.kind in "iuf":
@@ -120,7 +120,7 @@ class Frame(Grid):
     def _texts(
         self, place: int, column: np.ndarray | None, gaps: Mask, count: int | None
     ) -> Counter[str]:
-        """How often each text occurs among a column's first cells, or all, that are no gaps."""
+        """Count the texts in a column's first `count` cells, or in all, leaving out `gaps`."""
         is_filled = ~gaps[:count]
         if column is None:
             return _counted_texts(list(compress(self.cells(place, count), is_filled.tolist())))
@@ -150,7 +150,7 @@ def _columns_with_codes(cells: np.ndarray) -> list[int]:
 
 
 def _reduced(function: np.ufunc, cells: np.ndarray) -> Any:
-    """For each column. NumPy is slow on short rows, so they are taken a block at a time."""
+    """Reduce each column by `function`. NumPy is slow on short rows, so rows go in blocks."""
     length = len(cells) - len(cells) % _BLOCK_ROWS
     if length and cells.flags.c_contiguous and not cells.flags.f_contiguous:
         blocks = cells[:length].reshape(-1, _BLOCK_ROWS, cells.shape[RIGHT])

@@ -1,4 +1,4 @@
-"""Decides which cells stand for a missing value, and doubts those that only may."""
+"""Decides which cells stand for a missing value, and warns of others that might."""
 
 from __future__ import annotations
 
@@ -28,7 +28,10 @@ _DOUBTS_SHOWN = 8
 
 
 class Marks:
-    """`named` are the user's marks. Without any, those of a file without types are guessed."""
+    """The *marks* (texts such as NA) and *codes* (numbers such as -999) for a missing value.
+
+    `named` holds the user's. If it is None and the file has no types, the marks are guessed.
+    """
 
     def __init__(self, named: Iterable[Any] | None, is_typed: bool) -> None:
         self.is_guessing = named is None and not is_typed
@@ -40,7 +43,7 @@ class Marks:
         self._doubted: Counter[str] = Counter()
 
     def among_texts(self, counts: Mapping[str, int]) -> list[str]:
-        """The missing cells of one column, given how often each text occurs in it."""
+        """The texts that mean missing in one column, given how often each text occurs in it."""
         numbers = {cell: x for cell in counts if (x := number_in(cell)) == x}
         missing = [x for x in counts if x in self._texts or numbers.get(x) in self.codes]
         others = [x for x in counts if not (x in numbers or x in self._texts or is_figure(x))]
@@ -69,7 +72,7 @@ class Marks:
         return found
 
     def warnings(self, setting: Callable[[list[str]], str]) -> list[str]:
-        """`setting` words the flags or the keyword that would name a list of marks."""
+        """Warnings of doubtful cells. `setting(marks)` gives the flag or keyword to name them."""
         found = []
         if flagged := [x for x in self.met if FLAGGED.fullmatch(x) and x not in self.named]:
             found.append(f"{_listed(flagged, self.met)} counted as missing: a mark with a flag.")
@@ -93,14 +96,14 @@ def may_be_codes(numbers: Any) -> NDArray[np.bool_]:
     """Which numbers are all nines, or negative and whole."""
     numbers = np.asarray(numbers)
     is_narrow = numbers.dtype.kind == "f" and numbers.itemsize < 8
-    # By its text, 99.9 in 32 bits is 99.9.
+    # Convert by way of text, so that a 32-bit 99.9 equals the 64-bit 99.9.
     plain = (numbers.astype(str) if is_narrow else numbers).astype(float).tolist()
     return np.array([x in NINES or (x < 0 and x.is_integer()) for x in plain], bool)
 
 
 def _is_likely(code: float, count: int, rest: NDArray[Any]) -> bool:
     """Whether a column's lowest or highest number, which it holds `count` times, is a code."""
-    if code not in NINES:  # The only negative number, but not the -1 among 0 and 1.
+    if code not in NINES:  # A code if it is the only negative number, but not -1 among 0 and 1.
         return count > 1 and len(rest) > 0 and 0 <= rest.min() < rest.max() > 1
     if count == 1 and 0 < code < 100:  # An age or a percentage.
         return False
@@ -109,7 +112,7 @@ def _is_likely(code: float, count: int, rest: NDArray[Any]) -> bool:
 
 @lru_cache(1 << 16)
 def number_in(cell: str) -> float:
-    """NaN unless it is a plain number. A comma before three digits may not be a decimal mark."""
+    """The plain number in `cell`, or else NaN. `1,234` gives NaN, as its comma is ambiguous."""
     if NUMBER.fullmatch(cell):
         is_unclear = cell[-4:-3] == "," and cell[-3:].isdigit()
         return nan if is_unclear else float(cell.replace(",", ".").replace("\u2212", "-"))

@@ -1,4 +1,4 @@
-"""A long table as a panel: a grid of units by times, whose gaps are the pairs with no whole row."""
+"""A long table as a panel: a grid of units by times, with a gap where no row is complete."""
 
 from __future__ import annotations
 
@@ -21,16 +21,16 @@ from mdbkit.missing.holes import Mask
 
 PANEL_NOUNS = Nouns("unit", "time", "complete row", "gap")
 _MOST_PAIRS = 1_000_000_000
-"""The search lists every gap, at 8 bytes each."""
+"""The largest grid of units by times. The search lists every gap, at 8 bytes each."""
 _PERIODS = {"wave", "period", "quarter", "round", "visit", "yr", "t", "jahr", "ann\u00e9e"}
 _UNIT_COLUMNS, _TIME_COLUMNS = 4, 2
 """How many columns are tried when a table is tested for being a panel."""
 _FEW_ROWS, _MANY_ROWS = 200, 10_000
-"""Samples that rule out most pairs of columns before they are read whole."""
+"""Sizes of the samples that rule out most pairs of columns before they are read whole."""
 
 
 class Panel(Grid):
-    """Its rows are the units and its columns the times, in the order of their first appearance.
+    """A grid with a row for each unit and a column for each time, in order of first appearance.
 
     `keys` holds each input row's unit and time, and `lacks_key` whether either is missing.
     `gaps` holds the missing cells of the other columns.
@@ -60,14 +60,14 @@ class Panel(Grid):
         return mask
 
     def take(self, rows: Ids, columns: Ids) -> Ids:
-        """The input's rows that have one of these units and one of these times."""
+        """The positions of the input rows whose unit is in `rows` and time is in `columns`."""
         return self._rows[np.isin(self._units, rows) & np.isin(self._times, columns)]
 
     def labels(self, side: int) -> Sequence[Any]:
         return self._labels[side]
 
     def warnings(self, names: Sequence[Any], advice: str) -> list[str]:
-        """`names` are those of the columns of `gaps`. `advice` says how to leave one uncounted."""
+        """`names` labels the columns of `gaps`. `advice` says how to leave a column uncounted."""
         found = []
         if self._keyless:
             found.append(f"left out {counted(self._keyless, 'row')} with no unit or no time.")

@@ -35,6 +35,6 @@ class Request(Settings):
     threads: Annotated[Size, Field(le=1024)] | None
 
     def problem(self, cells: int, rows: list[int], columns: list[int]) -> Problem:
-        """For a table of so many cells, with the rows and columns at these positions required."""
+        """The problem for a table of `cells` cells, with `rows` and `columns` required."""
         required = (tuple(sorted(set(rows))), tuple(sorted(set(columns))))
         return Problem(min(self.k, cells), (self.min_rows, self.min_columns), required=required)

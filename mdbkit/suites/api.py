@@ -26,12 +26,12 @@ def run_suite(
     """Solve every case of a suite with every pipeline, and compare them.
 
     `suite` is a config with a `[grid]` table (a file's path, a dict or a Config), or "starter".
-    The keys of `[grid]`, such as `pipelines` and `repeats`, and the keywords of `solve` win over
-    it. Each pipeline also runs without each of `plugins` and without all of them. With `ablate`
-    it also runs without each of its own plugins.
+    `settings` override it: keys of `[grid]`, such as `pipelines` and `repeats`, and keywords of
+    `solve`. Each pipeline also runs without each of `plugins` and without all of them. With
+    `ablate` it also runs without each of its own plugins.
 
     `output` is a .csv or .json file for the table. Each run is saved beside it, and a later call
-    goes on from there unless it is `fresh`. `plot` is a .png, .svg or .pdf file. `only` is a
+    reuses those runs unless `fresh` is set. `plot` is a .png, .svg or .pdf file. `only` is a
     regular expression for the cases' names, and `graphs` are further folders to look for inputs in.
     `progress`, such as `print`, gets a line of text after each run. Ctrl-C returns the runs so far.
     """

@@ -1,4 +1,4 @@
-"""What one run came to, and when one run refutes another."""
+"""The outcome of one run, and the test of whether one run refutes another."""
 
 from __future__ import annotations
 
@@ -49,7 +49,7 @@ class Outcome:
 
     @property
     def is_measured(self) -> bool:
-        """Whether it ran until it was solved or out of time, so that its costs mean something."""
+        """Whether the run ended solved or at its time limit, so that its costs can be compared."""
         return self.is_solved or self.stop_reason == "time_limit"
 
 
@@ -75,7 +75,7 @@ def known_outcomes(case: Case) -> dict[str, Outcome]:
 
 def conflicts(outcomes: Mapping[str, Outcome], problem: ProblemConfig) -> list[str]:
     """A sentence for each named run of one case whose claim another run refutes."""
-    # Disjoint lists may part ways after a tie, so only their first blocks must agree.
+    # Lists of disjoint blocks may differ after a tie, so only their first blocks must agree.
     is_list = problem.top is not None and not problem.disjoint
     found: dict[str, str] = {}
     for (name, outcome), (rival, other) in permutations(outcomes.items(), 2):

@@ -40,7 +40,7 @@ class Suite:
     cases: list[Case]
     variants: list[Variant]
     files: list[tuple[str, Any]]
-    """The files that it reads, each with its role, so that no output takes the place of one."""
+    """The files that the suite reads, each with its role, so that no output overwrites one."""
 
     def open_outputs(
         self, output: PathName | None, plot: PathName | None, fresh: bool = False
@@ -85,7 +85,7 @@ def plan_suite(
     graphs: PathName | Iterable[PathName] = (),
     only: str | None = None,
 ) -> Suite:
-    """`settings` are keys of `[grid]` or keywords of `solve`. None changes nothing."""
+    """`settings` are keys of `[grid]` or keywords of `solve`. A value of None is ignored."""
     if isinstance(suite, str) and not os.path.isfile(suite):
         suite = {path.stem: path for path in SHIPPED.glob("*.toml")}.get(suite, suite)
     config, extras = as_config(suite), plugin_list(plugins)

@@ -1,4 +1,4 @@
-"""CSV and its kin. A copy takes each cell's raw text, quotes and all, so it changes nothing."""
+"""CSV and other delimited text. A copy keeps each cell's raw text, including its quotes."""
 
 from __future__ import annotations
 
@@ -27,7 +27,7 @@ log = logging.getLogger("mdbkit")
 
 _BOM = "\ufeff"
 _LINE = re.compile(r"[^\r\n]*(?:\r{0,3}\n|\r)|[^\r\n]+")
-"""A line with its end, as `Source.chunks` counts them."""
+"""A line with its line end, split as `Source.chunks` splits lines."""
 _QUOTED_NAMES = re.compile(r'"[^"]*"( "[^"]*")+')
 """The header that R's `write.table` writes."""
 
@@ -52,7 +52,7 @@ class DelimitedFile(TextFile):
         source, places = self.source, columns.tolist()
         encoding = codecs.lookup(source.options.encoding or marked_encoding(source.start) or "utf8")
         name = encoding.name.removesuffix("-sig")
-        if name in ("utf-16", "utf-32"):  # Name the byte order, so that the mark stays in the text.
+        if name in ("utf-16", "utf-32"):  # An explicit byte order keeps the BOM in the text.
             name += "-be" if source.start.startswith((b"\xfe\xff", b"\0\0")) else "-le"
         wanted = [
             (line, [owners[i] for i in places])
@@ -77,7 +77,7 @@ class DelimitedFile(TextFile):
         _warn_of(self._formulas(rows, columns))
 
     def _decodable(self) -> Source:
-        """Text in an unknown code page is read a byte to a character, which a copy undoes."""
+        """The source, read as Latin-1 if its encoding is unknown. `copy` keeps the same bytes."""
         source = self.source
         source.refuse_other_files()
         try:
@@ -90,7 +90,10 @@ class DelimitedFile(TextFile):
         return source
 
     def _in_place_of_space(self, text: Source) -> str:
-        """Runs of spaces cannot show an empty cell, so a space delimits only in R's tables."""
+        """Choose the delimiter when detection found a space.
+
+        Runs of spaces cannot show an empty cell, so a space is accepted only in R's tables.
+        """
         first, name = text.head[0][1] if text.head else "", self.source.file_name.lower()
         for mark in "\t,;|":
             if mark in first:

@@ -1,4 +1,4 @@
-"""Finds the rows under a table's header that are no data: notes at the foot, and totals."""
+"""Finds the rows under a table's header that are not data: notes at the foot, and totals."""
 
 from __future__ import annotations
 
@@ -18,13 +18,13 @@ from mdbkit.io.tables.weights import is_figure, is_word, rough_value
 from mdbkit.missing.marks import number_in
 
 MOST_NOTES = 1000
-"""Rows. Notes are looked for among so many of the last."""
+"""The number of rows at the end of a table that are searched for notes."""
 _MOST_SUMMED = 500_000
-"""Cells. A larger table is not added up, and only the labels of its end rows are looked at."""
+"""The most cells that are summed. Above it, only the first and last rows' labels are checked."""
 
 
 def count_notes(rows: Sequence[Row], width: int) -> int:
-    """How many of a table's last rows are notes: text in few cells, and not just more labels.
+    """Count the notes at the end of `rows`: rows with text in few cells that is not just a label.
 
     The first note stands under a blank row, or reads like a remark, as `Source: ...` does.
     """
@@ -48,9 +48,9 @@ def count_notes(rows: Sequence[Row], width: int) -> int:
 
 
 def total_rows(source: Source, codes: np.ndarray, texts: list[str], names: list[str]) -> list[int]:
-    """The rows that sum up the others. One that is only called a total stays, with a warning.
+    """The rows that sum up the others. A row that is only labelled a total stays, with a warning.
 
-    `codes` holds the place of each cell's text in `texts`.
+    `codes` holds the position of each cell's text in `texts`.
     """
     if len(codes) < 3:
         return []
@@ -71,7 +71,7 @@ def total_rows(source: Source, codes: np.ndarray, texts: list[str], names: list[
 
 
 def _label(texts: list[str], codes: list[int]) -> str:
-    """The first word among these cells."""
+    """The text of the first cell in `codes` that is a word, or "" if none is."""
     for code in codes:
         if is_word(texts[code]):
             return texts[code]
@@ -92,7 +92,7 @@ def _sums(codes: np.ndarray, texts: list[str], labels: list[str], names: list[st
     margins = set(filter(is_margin, set(labels)))
     if named := [row for row, label in enumerate(labels) if label in margins]:
         values[:, ~values[named].any(axis=0)] = 0  # Columns that the totals leave out.
-    # Under any other name, only the largest of several rows is taken for their sum.
+    # A row with no label such as Total is tested only if it is the largest, and the first or last.
     sizes = np.abs(values).sum(axis=1)
     largest = np.flatnonzero(sizes == sizes.max()).tolist()
     if len(largest) == 1 and len(labels) > 4 and largest[0] in (0, len(labels) - 1):

@@ -29,7 +29,7 @@ def read_table(source: Source, marks: Collection[str] | None, header_rows: int) 
 
 
 def save_part(table: TableFile, rows: Ids, columns: Ids, path: str) -> None:
-    """`-` is standard output, as text."""
+    """Write `rows` and `columns` of `table` to `path`. The path `-` is standard output, as text."""
     if path == "-":
         _write(table, rows, columns, sys.stdout.buffer, ".txt")
     else:
@@ -49,7 +49,10 @@ def _write(table: TableFile, rows: Ids, columns: Ids, file: BinaryIO, extension:
 
 
 def _is_own_format(table: TableFile, extension: str) -> bool:
-    """Text keeps its delimiter, unless the names ask for a change to or from tabs."""
+    """Whether `extension` asks for the table's own format, so that its cells can be copied.
+
+    Text keeps its delimiter, unless the file extensions ask for a change to or from tabs.
+    """
     if not isinstance(table, DelimitedFile):
         return extension == (".xlsx" if isinstance(table, WorkbookFile) else ".parquet")
     if extension == ".txt" or table.source.file_name.lower().endswith(extension):

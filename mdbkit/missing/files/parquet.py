@@ -58,7 +58,7 @@ def write_parquet(part: Part, file: BinaryIO) -> None:
 
 
 def _column(cells: Sequence[Any], is_text: bool) -> Any:
-    """Of the cells' one type, or else of text."""
+    """An Arrow array of the type that all `cells` share, or of text if they share none."""
     values = [as_number(x) if is_text and x is not None else x for x in cells]
     kinds = {type(value) for value in values if value is not None}
     if len(kinds) == 1 or kinds == {int, float}:

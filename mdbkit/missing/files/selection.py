@@ -1,4 +1,4 @@
-"""A file as the search sees it: without its index, and with the user's names made positions."""
+"""A file as the search sees it: without its index, and with the user's names as positions."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ from mdbkit.missing.panel import Panel
 
 
 class Selection:
-    """The index is the columns that label the rows. It always stays, and is not counted."""
+    """A table without its index columns, which label the rows and are kept but not counted."""
 
     def __init__(self, table: TableFile, index_columns: Sequence[str]) -> None:
         self._table, self._joint = table, " / " if len(index_columns) > 1 else ", "
@@ -68,11 +68,11 @@ class Selection:
         return np.flatnonzero(np.isin(self._counted, self._all_named(wanted))).tolist()
 
     def in_file(self, columns: Ids) -> Ids:
-        """These counted columns and the index, as positions in the file."""
+        """The file positions of the index and of `columns`, which are positions in `mask`."""
         return np.union1d(self._counted[columns], self._uncounted).astype(np.int32)
 
     def panel(self, unit: str, time: str) -> Panel:
-        """Its labels are text. A missing cell in the index makes no row incomplete."""
+        """The table as a panel, labelled with text. A missing cell in the index makes no gap."""
         table, keys = self._table, self._all_named([unit, time])
         if len(keys) != 2 or keys[0] == keys[1]:
             raise table.source.error("--panel needs two different columns. Give their numbers.")
@@ -86,7 +86,7 @@ class Selection:
         return panel
 
     def _all_named(self, wanted: Sequence[str]) -> list[int]:
-        """For each name, every column that has it in a header row, or the one with that number."""
+        """For each name in `wanted`, the columns so named in a header row, or else so numbered."""
         table, found = self._table, []
         names = [name.strip() for name in table.names] if table.header else []
         for name in wanted:

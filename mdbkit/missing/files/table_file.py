@@ -1,4 +1,4 @@
-"""What every format offers `mdbkit dropna`."""
+"""The interface that every file format offers `mdbkit dropna`."""
 
 from __future__ import annotations
 
@@ -22,7 +22,7 @@ _FORMULA = re.compile(
 
 @dataclass(frozen=True)
 class Part:
-    """The kept cells on their way into another format. A missing cell is None."""
+    """The kept cells, ready to be written in another format. A missing cell is None."""
 
     names: list[str]
     header: list[list[str]]
@@ -39,22 +39,22 @@ class TableFile(ABC):
     is_text = False
     """Whether every cell is text."""
     header: list[list[str]]
-    """Its rows, with the name of a group over each of the group's columns."""
+    """The header's rows, with the name of a group repeated over each of the group's columns."""
     names: list[str]
-    """One for each column; empty text where there is no header."""
+    """The name of each column; empty text where there is no header."""
     row_numbers: np.ndarray
-    """Counted from 1 under the header, with the rows of totals."""
+    """Each row's number, from 1 under the header. Rows of totals that were left out count too."""
     mask: Mask
     saved_index: Sequence[int] = ()
     """The columns that the file itself marks as an index."""
     label_columns: Sequence[int] = ()
-    """Those of them that name the rows."""
+    """The columns of `saved_index` that label the rows."""
 
     def __init__(self, source: Source, named: Collection[str] | None, header_rows: int) -> None:
-        """`header_rows` is 0 if they are to be found."""
+        """`named` are the user's marks for a missing cell. `header_rows` is 0 to detect them."""
         self.source, self.marks, self.header_rows = source, Marks(named, self.is_typed), header_rows
         self.left_out: list[str] = []
-        """What stands around the data, in words."""
+        """Descriptions of what was not read as data, such as a title, notes or totals."""
 
     @abstractmethod
     def read(self) -> None: ...
@@ -65,7 +65,7 @@ class TableFile(ABC):
 
     @abstractmethod
     def keys(self, place: int, count: int | None) -> list[Any]:
-        """For a column's first cells, or all, values that are equal where the cells are."""
+        """Keys for the first `count` cells of column `place`, or all. Equal cells share a key."""
 
     @abstractmethod
     def copy(self, rows: Ids, columns: Ids, file: BinaryIO) -> None:
@@ -84,12 +84,12 @@ class TableFile(ABC):
 
 
 def is_formula(text: str) -> bool:
-    """Whether a spreadsheet would compute it: `=1+1` and `-a`, but not `-1.5` or `-`."""
+    """Whether a spreadsheet would compute `text`: `=1+1` and `-a`, but not `-1.5` or `-`."""
     return not text[:1].isalnum() and _FORMULA.match(text) is not None
 
 
 def as_number(text: str) -> int | float | str:
-    """The number, if it would be written back just so: 7 and 1.5, but not 007 or 1.50."""
+    """Convert `text` if the number would be written back the same: 7 and 1.5, not 007 or 1.50."""
     if re.fullmatch(r"0|[1-9][0-9]{0,14}|-[1-9][0-9]{0,13}", text):
         return int(text)
     is_decimal = re.fullmatch(r"-?[0-9]+(\.[0-9]+)?(e[-+][0-9]+)?", text)

@@ -1,4 +1,4 @@
-"""A delimited file or a sheet, read by `io`. Its subclasses only write the kept cells back."""
+"""Reads a delimited file or a sheet with the table reader of `io`. Subclasses write it back."""
 
 from __future__ import annotations
 
@@ -75,7 +75,7 @@ class TextFile(TableFile):
         return list(self._codes[:count, place].tolist())
 
     def _formulas(self, rows: Ids, columns: Ids) -> list[str]:
-        """The header's and these cells' texts that a spreadsheet would compute."""
+        """The texts in the header and in the given cells that a spreadsheet would compute."""
         found = [row[i] for row in self.header for i in columns.tolist() if is_formula(row[i])]
         if codes := [code for code, text in enumerate(self._texts) if is_formula(text)]:
             kept = self._codes[np.ix_(rows, columns)]
@@ -103,7 +103,10 @@ class TextFile(TableFile):
         return rows[: self.header_rows or count]
 
     def _has_short_header(self, sample: list[Row], looks_like_title: bool) -> bool:
-        """Whether it is R's header. Over rows numbered from 1, it is never taken for a title."""
+        """Whether the first row is a header that is one cell short, as R writes it.
+
+        Above rows numbered from 1, such a row is a header even if it looks like a title.
+        """
         first, *below = (cells for _, cells in sample)
         if {len(x) for x in below} != {len(first) + 1} or not any(x[-1] for x in below):
             return False
@@ -112,7 +115,7 @@ class TextFile(TableFile):
         return is_header and may_lack_corner(first, below, len(first) + 1)
 
     def _read_body(self, words: _Vocabulary, start: int) -> np.ndarray:
-        """Each cell's number in `words`, without the notes at the foot. Sets `_lines`."""
+        """Each cell's id in `words`, without the notes at the foot. Sets `_lines`."""
         codes, lines, code_of = array("I"), array("q"), words.__getitem__
         last: deque[Row] = deque(maxlen=MOST_NOTES)
         ignored, too_long = RowFilter(self.source), None
@@ -141,9 +144,9 @@ class TextFile(TableFile):
         return np.frombuffer(codes, np.int32).reshape(-1, self._width)[: len(self._lines)]
 
     def _name_columns(self, filled: list[int]) -> None:
-        """Sets `header`, and `_owners`: where each header cell's text stands in its row.
+        """Set `header`, `names` and `_owners`: the column whose text each header cell takes.
 
-        The name of a group stands over its first column alone, and holds for the blanks after it.
+        A file has a group's name over its first column only. The blank cells after it take it too.
         """
         rows = [self._padded(cells) for _, cells in self._header]
         used = [place for place, x in enumerate(zip(filled, *rows, strict=True)) if any(x)]
@@ -169,16 +172,17 @@ class TextFile(TableFile):
 
 
 class _Vocabulary(dict[str, int]):
-    """Gives each text of the cells an id, from 0 for the empty one.
+    """Maps each cell's text to an id. The empty text has id 0.
 
-    Once it is full, a new number shares the id of an earlier one of its sign and size, and long
-    texts share ids too, so that a large file is never held whole. Marks and codes keep their own.
+    After `_FULL` texts, a new number shares the id of an earlier one of the same sign and
+    magnitude, and long texts share ids too, so that a large file is never held in memory whole.
+    Marks and codes for a missing value always get their own ids.
     """
 
     _FULL = 50_000
-    """So many texts take about 7 MB."""
+    """The number of texts after which ids are shared. That many take about 7 MB."""
     _LONGEST_MARK = 20
-    """Characters. A longer text is no mark of a missing value, unless the user names it."""
+    """A text with more characters is not a mark for a missing value, unless the user names it."""
 
     def __init__(self, marks: Marks) -> None:
         self.texts = list(dict.fromkeys(["", *marks.named]))
@@ -190,7 +194,7 @@ class _Vocabulary(dict[str, int]):
     def __missing__(self, text: str) -> int:
         code = len(self.texts)
         if code >= self._FULL:
-            # A number with many digits is no code, and parsing it would take most of the time.
+            # A number this long cannot be a code, and parsing it would take most of the time.
             is_precise = len(text) > self._longest_code and text[-1] != "0"
             if is_precise and text.replace(".", "", 1).removeprefix("-").isdecimal():
                 kind: Any = text[0], text.find("."), len(text)
@@ -203,7 +207,7 @@ class _Vocabulary(dict[str, int]):
         return code
 
     def _kind(self, text: str) -> Any:
-        """What is equal for the texts that may share an id; None if this one needs its own."""
+        """A key that is equal for texts that may share an id, or None if `text` needs its own."""
         try:
             number = float(text)
         except ValueError:

@@ -57,7 +57,7 @@ class WorkbookFile(TextFile):
 
 
 def _plain(cell: Cell) -> Any:
-    """As the sheet shows it: a date without midnight, and 007 under the format 000."""
+    """The value as the sheet shows it: a date without its midnight, or 007 in the format 000."""
     value, pattern = cell.value, cell.number_format or ""
     if isinstance(value, datetime.datetime) and "h" not in pattern.lower():
         return value.date() if value.time() == datetime.time() else value
@@ -73,7 +73,7 @@ def write_workbook(part: Part, file: BinaryIO) -> None:
 
 
 def _storable(value: Any, is_text: bool) -> Any:
-    """What a sheet would round or could not hold becomes text."""
+    """`value` as a sheet can store it: as text if the sheet would round it or cannot hold it."""
     if isinstance(value, str):
         return as_number(value) if is_text else value
     if isinstance(value, bytes | list | dict):

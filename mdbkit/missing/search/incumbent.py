@@ -16,7 +16,7 @@ from mdbkit.core.search.sparse import COLS, SparseGraph, view
 
 
 def with_best_rows(holes: Graph, problem: Problem, row_side: int, cols: Ids) -> Sides:
-    """The required rows, and then the cheapest while the budget lasts."""
+    """The block of `cols`, the required rows, and the rows with fewest holes that fit in k."""
     costs = _costs(holes, row_side, cols)
     keys = costs.copy()
     keys[list(problem.required[row_side])] = -1
@@ -27,7 +27,10 @@ def with_best_rows(holes: Graph, problem: Problem, row_side: int, cols: Ids) -> 
 
 
 def without_empty_lines(holes: Graph, problem: Problem, block: Sides) -> Sides:
-    """Spare budget can buy a row or column that holds no value. It stays only if it must."""
+    """Drop the block's rows and columns that hold no value, unless the problem needs them.
+
+    A search can add such a row or column when part of k is left over.
+    """
     sides = list(block)
     for side in (LEFT, RIGHT):
         own, other = sides[side], sides[1 - side]
@@ -49,9 +52,10 @@ def check(holes: Graph, problem: Problem, block: Sides, values: int) -> None:
 
 
 def _costs(holes: Graph, side: int, others: Ids) -> Words:
-    """For each line of a side, its holes in these lines of the other side."""
+    """For each row or column of `side`, its number of holes in `others`, of the other side."""
     costs = np.zeros(holes.shape[side], np.int64)
-    # It is unloaded only for a small table, whose answer after Ctrl-C must not wait for compiling.
+    # The kernel is unloaded only for a small table. Run it as Python then, so that the answer
+    # after Ctrl-C does not wait for compiling.
     counter: Any = count_holes
     count = counter if counter.is_loaded else counter.as_python
     count(view(holes, side), np.array(others, np.int32), len(others), costs)

@@ -1,7 +1,8 @@
-"""Runs the walks, the tree and the engine of `solve` in turns, until a proof or the time limit.
+"""Runs three searches in turns, until one proves the optimum or the time limit is reached.
 
+They are the local searches (`walk.py`), the branch and bound (`tree.py`) and the engine of `solve`.
 The tree is strongest on tall tables and the engine on sparse or almost complete ones. Kernels run
-in short slices on the caller's thread, which is how the clock and Ctrl-C are watched.
+in short slices on the caller's thread, which checks the clock and Ctrl-C between them.
 """
 
 from __future__ import annotations
@@ -35,14 +36,14 @@ KERNELS: tuple[Any, ...] = (
     *(list_marks, transpose, count_twins, weigh_columns, incumbent.count_holes),
 )
 _FIRST_SLICE, _SLICE = 20_000, 5_000_000
-"""Elementary operations; a full slice takes about 10 ms."""
+"""The work in the first slice and in a full one (about 10 ms), in elementary operations."""
 _FIRST_TURN, _TURN_GROWTH = 1.0, 3
 _ENGINE_EDGES = 25_000_000
-"""The largest graph that the engine is given. It takes about 32 bytes an edge."""
+"""The most edges in a graph that the engine is given. It takes about 32 bytes an edge."""
 _ENGINE_RATE, _EDGES_A_VERTEX = 4_000_000, 10
-"""A turn is of use to the engine if it has a second for so many edges."""
+"""The engine's turn needs a second for every `_ENGINE_RATE` edges. A vertex counts as 10 edges."""
 _CELLS_AN_EDGE = 20
-"""So many cells of a table take as long as one edge of a graph, since only the holes are listed."""
+"""This many cells of a table take as long as one edge of a graph, since only holes are listed."""
 _LEAST_SECONDS = 0.5
 """With less time left, the steps that cannot be cut short are not begun."""
 _AUTO_LIMIT, _AUTO_LIMIT_WITHOUT_HOPE = 10.0, 3.0
@@ -140,7 +141,7 @@ class _Run:
         return self._is_proved or self.stop_reason != "time_limit" or self._seconds_left() <= 0
 
     def _search_holes(self, seconds: float) -> None:
-        """The walk that leads gets most of the walks' time."""
+        """Alternate the walks and the tree. The best walk gets three of every four walk slices."""
         until = clock.now() + seconds
         while not self._is_over() and clock.now() < until:
             work = min(_SLICE, _FIRST_SLICE << min(self._rounds, 20))
@@ -159,7 +160,7 @@ class _Run:
         if self._is_over() or not self._suits_engine(min(seconds, self._seconds_left())):
             return
         graph, problem = self._graph, self._problem
-        graph.targets  # noqa: B018  Built now, so that it counts against the limit.
+        graph.targets  # noqa: B018  Builds the graph now, so that the time limit covers it.
         limit = max(0.0, min(seconds, self._seconds_left()))
         start = self.found().as_result(graph.labels) if self._best > NO_BLOCK else None
         result = solve(

@@ -27,7 +27,7 @@ _IN_EVERY_NAME = ("k", "theta", "min_left", "min_right")
 
 @dataclass(frozen=True, eq=False)
 class Source:
-    """Where a graph comes from. Cases that share a source share one reading of it."""
+    """Where a graph comes from. The graph is read once for all the cases that share a source."""
 
     name: str
     load: Callable[[], Graph]
@@ -39,7 +39,7 @@ class Case:
     name: str
     source: Source
     config: Config
-    """Its input, problem and limits."""
+    """The case's input, problem and limits."""
     optimum: int | None = None
     best_known: int | None = None
 
@@ -51,9 +51,9 @@ def plan_cases(
     folders: Sequence[str | os.PathLike[str]] = (),
     only: str | None = None,
 ) -> list[Case]:
-    """The product of the grid's lists, then its `cases`. `flags` win over all that a file says.
+    """Every combination of the grid's lists, then its `cases`. `flags` override the file.
 
-    A file that is not where the grid says is looked for in `folders`, by its name. `only` is a
+    An input that is not where the grid says is looked for in `folders`, by its name. `only` is a
     regular expression that chooses cases by their names.
     """
     for key in ("checkpoint", "warm_start", "verify"):
@@ -101,7 +101,7 @@ class _Planner:
         entries = self._entries()
         paths = [path for entry in entries if (path := self._reading(entry).path)]
         short = dict(zip(paths, without_common_folder(paths), strict=True))
-        # What is known of a case does not hold for another graph or another problem.
+        # A case's `optimum` and `best_known` do not hold if a flag changes its graph or problem.
         is_changed = self._flags.keys() & {*ProblemConfig.model_fields, *InputConfig.model_fields}
         for entry in entries:
             known = () if is_changed else (entry.optimum, entry.best_known)
@@ -127,7 +127,7 @@ class _Planner:
         return [*(inputs or ([CaseConfig()] if has_lists or not cases else [])), *cases]
 
     def _problems(self, entry: CaseConfig) -> list[Flat]:
-        """The combinations of the lists, under what the entry sets itself."""
+        """Each combination of the grid's problems, k and theta, overridden by `entry`."""
         grid = self._grid
         own = entry.model_dump(
             include={*ProblemConfig.model_fields, "time_limit"}, exclude_defaults=True
@@ -150,7 +150,7 @@ class _Planner:
     def _inputs(
         self, entry: CaseConfig, short: Mapping[Path, str]
     ) -> Iterator[tuple[Source, str, InputConfig]]:
-        """Each graph of an entry, with its name in a case's name and how it is read."""
+        """Each graph of `entry`: its source, its label in case names, and its reading options."""
         reading = self._reading(entry)
         if isinstance(entry.input, GraphRecipe):
             seeds = (self._grid.seeds or [0]) if entry.input.seed is None else [entry.input.seed]
@@ -187,7 +187,7 @@ def _own_options(entry: CaseConfig) -> Flat:
 
 
 def _without(fixed: set[str], values: list[Flat]) -> list[Flat]:
-    """The values less the keys that are fixed. Values that then look alike count once."""
+    """Remove the `fixed` keys from each of `values`, and then any duplicates that this makes."""
     rest = [{key: value[key] for key in value if key not in fixed} for value in values]
     return values if rest == values else [x for at, x in enumerate(rest) if x not in rest[:at]]
 

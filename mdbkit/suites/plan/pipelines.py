@@ -1,4 +1,4 @@
-"""The pipelines of a comparison: those that are named, and each of them less some plugins."""
+"""The pipelines of a comparison: the named ones, and variants of each with plugins left out."""
 
 from __future__ import annotations
 
@@ -20,20 +20,20 @@ from mdbkit.io.arguments import as_config
 from mdbkit.suites.plan.cases import Case, without_common_folder
 
 _NEUTRAL = {"schedule": "single", "decomposition": "whole"}
-"""What stands in for a plugin that a pipeline cannot do without."""
+"""The plugin that replaces a dropped one, for the kinds that a pipeline must have."""
 
 
 @dataclass(frozen=True)
 class Variant:
-    """A pipeline, written out, under the name that reports give it."""
+    """A pipeline with every key filled in, and the name that reports give it."""
 
     name: str
     config: Config
     """Its preset and pipeline, and the limits that it sets for itself."""
     plugins: Sequence[Any]
-    """What `solve` is handed."""
+    """The `plugins` argument of `solve`."""
     whole: str | None = None
-    """The name of the variant that this one lacks some plugins of."""
+    """If this variant is another with some plugins left out, the name of that other."""
 
     def config_for(self, case: Case) -> Config:
         own = {"preset": self.config.preset, "pipeline": self.config.pipeline}
@@ -42,7 +42,7 @@ class Variant:
 
 
 def pipeline_config(item: Any) -> Config:
-    """From a preset's name, a file's path, a dict or a Config."""
+    """The config for `item`: a preset's name, a file's path, a dict or a Config."""
     presets = {entry.item.name for entry in installed().entries("preset")}
     is_preset = isinstance(item, str) and (
         item in presets or not (names_a_file(item) or Path(item).is_file())
@@ -79,10 +79,10 @@ def variants(
     drop_handed: bool = True,
     problem: Problem | None = None,
 ) -> list[Variant]:
-    """Each pipeline with `plugins`, then without each of them, then without all if they are many.
+    """Each pipeline with `plugins`, then without each of them, then without all if several.
 
-    `ablate` also drops each of its own plugins. With a `problem`, a plugin that is left out as
-    not exact for it is not dropped again.
+    `ablate` also drops each of the pipeline's own plugins. With a `problem`, a plugin that is
+    already left out as not exact for that problem gets no variant.
     """
     registry = installed().extended(plugins)
     found = []
@@ -107,7 +107,7 @@ def variants(
 
 
 def _from_table(item: NamedPipeline, config: Config) -> Config:
-    """A table without a preset changes the config's own pipeline."""
+    """The config for a table in `pipelines`. With no preset, it changes `config`'s pipeline."""
     steps = PipelineConfig(**{key: getattr(item, key) for key in PipelineConfig.model_fields})
     pipeline = steps if item.preset else steps.over(config.pipeline)
     own = Config(preset=item.preset or config.preset, pipeline=pipeline)
@@ -117,7 +117,10 @@ def _from_table(item: NamedPipeline, config: Config) -> Config:
 def _steps_without(
     dropped: list[str], full: PipelineConfig, before: PipelineConfig
 ) -> Iterator[tuple[str, list[Step]]]:
-    """The kinds that change. `before` is the pipeline before any plugin was handed over."""
+    """Each kind of step in `full` that has a `dropped` plugin, with the steps that it then has.
+
+    `before` is the pipeline without the user's `plugins`. It is the first choice for a replacement.
+    """
     for kind in KIND_KEYS:
         if any(step.name in dropped for step in full.steps(kind)):
             if kind not in _NEUTRAL:

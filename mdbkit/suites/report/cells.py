@@ -88,7 +88,7 @@ def table_of(rows: Iterable[dict[str, Any]], columns: Sequence[str] = COLUMNS) -
 
 
 def looseness(outcome: Outcome) -> float:
-    """The upper bound over the block: 1 for a proof, and infinite if either is lacking."""
+    """The upper bound divided by the block's edges: 1 for a proof, infinite if either is absent."""
     if outcome.is_proved:
         return 1.0
     bound, edges = outcome.upper_bound, outcome.edges

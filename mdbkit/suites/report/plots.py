@@ -52,7 +52,7 @@ def suite_figure(pipelines: Sequence[Sequence[Cell]]) -> Any:
 
 
 def _steps(axes: Any, series: list[list[float]], rise: float, start: float = 0) -> list[Any]:
-    """For each series a line that rises at each of its values, on a logarithmic axis."""
+    """Draw a line for each series that steps up by `rise` at each value, on a logarithmic axis."""
     from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
     values = [value for own in series for value in own] or [1.0]

@@ -22,15 +22,15 @@ def seconds_of(cell: Cell) -> float:
 
 @dataclass(frozen=True)
 class Match:
-    """A ratio is the other's cost over the pipeline's: above 1, the pipeline is the cheaper."""
+    """A ratio is the cost of `against` over that of `pipeline`: above 1, `pipeline` is cheaper."""
 
     pipeline: str
     against: str
     pairs: list[tuple[Cell, Cell]]
-    """The cases that at least one of the two solved. A stopped run counts with its time so far."""
+    """Both cells of each case that either solved. A stopped run counts with its time so far."""
 
     def ratio(self, cost: str) -> float | None:
-        """The geometric mean. Counts are compared only where both solved the case."""
+        """The geometric mean of the ratios. Nodes and effort count only on cases both solved."""
         pairs = [x for x in self.pairs if cost not in _COUNTS or all(y.is_solved for y in x)]
         means = [(ours.mean(cost), theirs.mean(cost)) for ours, theirs in pairs]
         ratios = [_ratio(cost, a, b) for a, b in means if a is not None and b is not None]
@@ -65,9 +65,9 @@ class Match:
 def matches(
     cells: Sequence[Cell], wholes: Mapping[str, str | None], min_seconds: float
 ) -> list[Match]:
-    """Each pipeline against itself less some plugins, then the first against the other named ones.
+    """Match each pipeline with its own variants, then the first with the other named ones.
 
-    `wholes` gives for each pipeline the one that it lacks some plugins of, if any.
+    `wholes` maps a variant with plugins left out to its full pipeline, and any other to None.
     """
     by_case: dict[Case, dict[str, Cell]] = {}
     for cell in cells:

@@ -40,7 +40,7 @@ class SuiteResult:
 
     @cached_property
     def conflicts(self) -> list[str]:
-        """Each run whose claim another run of its case, or the suite's file, refutes."""
+        """A sentence for each run that another run of its case, or the suite's file, refutes."""
         return suite_conflicts(self._runs)
 
     @property
@@ -49,7 +49,7 @@ class SuiteResult:
 
     @property
     def exit_code(self) -> int:
-        """The command's: 1 after a conflict or a failed run, 2 for bad input, 130 after Ctrl-C."""
+        """As the command's: 1 for a conflict or failed run, 2 for bad input, 130 after Ctrl-C."""
         if self.conflicts:
             return 1
         if self.interrupted:
@@ -122,7 +122,7 @@ def suite_conflicts(runs: Sequence[Run]) -> list[str]:
 
 
 def _claims(runs: Sequence[Run]) -> dict[str, Outcome]:
-    """The runs of one case by name. Those of a pipeline that claim the same count once."""
+    """The outcomes of one case's `runs`, by name. A pipeline's equal claims count once."""
     named: dict[str, Outcome] = {}
     seen = set()
     for run in runs:

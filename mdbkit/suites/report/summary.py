@@ -91,7 +91,7 @@ def ratios(matches: Sequence[Match], min_seconds: float) -> list[str]:
 
 
 def worst_cases(matches: Sequence[Match]) -> list[str]:
-    """A few cases for each match. If there are many matches, most show only one."""
+    """The worst few cases of each match. With many matches, most show only one case."""
     worst = {}
     for match in matches:
         shows_more = len(matches) <= _WORST_SHOWN or match.against == BEST_OTHER
@@ -174,7 +174,7 @@ def _figure(value: float | None) -> float | None:
 
 
 def _table(title: list[str], rows: Sequence[dict[str, Any]]) -> list[str]:
-    """Without the columns that are empty."""
+    """The lines of a titled table, without its empty columns. There are none without `rows`."""
     keys = dict.fromkeys(key for row in rows for key in row)
     columns = [key for key in keys if any(row.get(key) is not None for row in rows)]
     lines = aligned(columns, [[row.get(key) for key in columns] for row in rows])

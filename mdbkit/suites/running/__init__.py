@@ -1,1 +1,1 @@
-"""Makes and times the runs, apart from this process, and keeps them for a later call."""
+"""Makes and times the runs in child processes, and saves them for a later call to reuse."""

@@ -37,7 +37,10 @@ def machine() -> str:
 
 
 def code_identity(uses: Iterable[Use]) -> str | None:
-    """mdbkit, its libraries and all that the plugins reach. None if a plugin may read anything."""
+    """Text that identifies the code of mdbkit, its libraries and the plugins in `uses`.
+
+    It is None if a plugin cannot be described, as when the plugin may read anything.
+    """
     parts = [_OUR_SOURCE, digest.environment()]
     for use in uses:
         plugin, home = use.plugin, origin.module_of(use.plugin.function)
@@ -51,6 +54,6 @@ def code_identity(uses: Iterable[Use]) -> str | None:
 
 
 def settings_identity(config: Config) -> str:
-    """Without the input, which the graph's fingerprint stands for."""
+    """The settings as text, without the input, which the graph's fingerprint identifies."""
     settings = config.updated(threads=config.limits.thread_count()).model_dump(exclude={"input"})
     return json.dumps(settings, sort_keys=True, default=repr)

@@ -1,4 +1,4 @@
-"""The file of finished runs, from which a suite goes on: one JSON object a line."""
+"""The file of finished runs from which a suite resumes, with one JSON object a line."""
 
 from __future__ import annotations
 
@@ -29,10 +29,10 @@ def run_key(*parts: object) -> str:
 
 
 class Journal:
-    """It only grows, so runs of other cases and of earlier code are never lost."""
+    """Runs are only ever appended, so those of other cases and of earlier code are never lost."""
 
     def __init__(self, path: Path, fresh: bool = False) -> None:
-        """A `fresh` journal offers none of the runs that it has."""
+        """Load the saved runs into `earlier`, unless `fresh` is set."""
         self._path = path
         self.earlier: dict[str, Outcome] = {}
         try:

@@ -26,7 +26,7 @@ class Runner:
     numberings: int = 1
     journal: Journal | None = None
     runs: list[Run] = field(default_factory=list)
-    """Those made so far, also after an error or Ctrl-C."""
+    """The runs made so far. They are kept after an error or Ctrl-C."""
 
     @property
     def total(self) -> int:
@@ -57,7 +57,7 @@ class Runner:
                     solvers.append(solvers.pop(0))  # No solver always goes first.
 
     def _graphs(self, source: Source) -> Iterator[Graph | Outcome]:
-        """The graph in each numbering, or else why it cannot be read."""
+        """The graph in each numbering, or an error Outcome for each if it cannot be read."""
         try:
             graph = source.load()
         except MdbkitError as error:

@@ -29,13 +29,13 @@ from mdbkit.suites.runs import Outcome
 class Solver(Protocol):
     name: str
     whole: str | None
-    """The name of the solver that this one lacks some plugins of."""
+    """If this solver is another with some plugins left out, the name of that other."""
 
     def prepare(self) -> None:
         """Do what must not be timed, such as compiling. An error here ends the suite."""
 
     def identity(self, case: Case) -> str | None:
-        """Text that changes with its code and its settings; None if nothing can tell."""
+        """Text that changes with the solver's code and settings, or None to forbid reuse."""
 
     def run(self, case: Case, graph: Graph) -> Outcome: ...
 
@@ -73,7 +73,7 @@ class PipelineSolver:
             return Outcome("skipped", note=str(error))
         except MdbkitError as error:
             return Outcome(**_failure(error))
-        # A child that starts now inherits the graph, and one that has it need not get it again.
+        # Send the graph only to a running child that lacks it. A new child inherits it.
         is_known = graph is self._graph or not self._worker.is_running
         self._graph, request = graph, (None if is_known else graph, config)
         if not worker.CAN_FORK:
@@ -85,7 +85,10 @@ class PipelineSolver:
         self._graph = None
 
     def _loaded(self, problem: Problem | None) -> Pipeline | None:
-        """The pipeline, compiled here so that a child that compiles is not taken for hung."""
+        """Compile the pipeline in the parent, so that compiling is not mistaken for a hang.
+
+        Returns None if the preset is a whole solver, which has no pipeline.
+        """
         config, registry = self._variant.config, installed().extended(self._variant.plugins)
         if whole_solver(config.preset, registry):
             return None
@@ -142,6 +145,6 @@ def _with_loaded_plugins(variant: Variant) -> Variant:
     pipeline = variant.config.pipeline
     for kind in KIND_KEYS.keys() - SINGLE_KINDS:
         pipeline = pipeline.with_steps(kind, pipeline.steps(kind))
-    # The preset may be in such a file too. With every key set, any preset will do.
+    # The preset may come from a plugin file too. With every key set, any preset will do.
     config = variant.config.model_copy(update={"preset": Config().preset, "pipeline": pipeline})
     return replace(variant, config=config, plugins=installed().extended(variant.plugins).extras)

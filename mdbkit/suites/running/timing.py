@@ -1,6 +1,6 @@
 """Times one solve, without the time that it spends compiling.
 
-This file imports nothing of mdbkit: the benchmarks load it beside other releases too.
+This file imports nothing from mdbkit, because the benchmarks also load it with other releases.
 """
 
 from __future__ import annotations
@@ -28,7 +28,7 @@ def timed(
     set_limit: Callable[[float | None], None],
     is_first: bool,
 ) -> dict[str, Any]:
-    """The fields of the run's Outcome. Their note is STUCK if one of its threads still runs.
+    """Time `solve`, and return the fields of an Outcome. `note` is STUCK if a thread still runs.
 
     `set_limit` tells the parent how long to wait. `is_first` marks the process's first run.
     """
@@ -54,7 +54,7 @@ def timed(
 
 
 def fields_of(result: Any) -> dict[str, Any]:
-    """What a result says of itself, as fields of an Outcome."""
+    """The fields of an Outcome that come from `result`."""
     return {
         "status": result.status,
         "stop_reason": result.stop_reason,
@@ -72,7 +72,7 @@ def fields_of(result: Any) -> dict[str, Any]:
 
 
 def _threads_end(others: set[threading.Thread], set_limit: Callable[[float | None], None]) -> bool:
-    """Wait for the run's threads. One that went on would take time from the runs to come."""
+    """Wait for the run's threads, and return whether all ended. One left would slow later runs."""
     ours = [thread for thread in set(threading.enumerate()) - others if thread.name == "mdbkit"]
     deadline = time.perf_counter() + _WIND_DOWN
     for thread in ours:

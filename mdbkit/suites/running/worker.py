@@ -1,6 +1,6 @@
 """A child process that answers requests, so that a crash or a hang costs only one answer.
 
-This file imports nothing of mdbkit: the benchmarks load it beside other releases too.
+This file imports nothing from mdbkit, because the benchmarks also load it with other releases.
 """
 
 from __future__ import annotations
@@ -21,7 +21,7 @@ from typing import Any
 CAN_FORK = sys.platform == "linux"
 """Elsewhere there is no fork, or the system's libraries do not survive one."""
 GRACE_SECONDS, GRACE_SHARE = 10.0, 0.5
-"""Work has hung once it has passed its time limit by these seconds and this share of the limit."""
+"""Work counts as hung once it overruns its limit by these seconds plus this share of the limit."""
 _PATIENCE = 3.0
 """Seconds that work may take to answer after Ctrl-C."""
 _LONGEST_LIMIT = 1e6
@@ -29,7 +29,7 @@ _LONGEST_LIMIT = 1e6
 _PR_SET_PDEATHSIG = 1
 
 SetLimit = Callable[[float | None], None]
-"""Starts the clock for the seconds that the work may take from now; None is no limit."""
+"""Tells the parent how many seconds the work may take from now; None is no limit."""
 
 
 class Died(Exception):
@@ -58,7 +58,7 @@ class Worker:
         return self._process is not None
 
     def ask(self, request: Any) -> Any:
-        """The child's answer. It is started if need be. Raises Died or Interrupted."""
+        """Return the child's answer, starting the child if need be. Raises Died or Interrupted."""
         message = pickle.dumps(request)
         self._process = pid, connection = self._process or self._start()
         try:
@@ -145,7 +145,7 @@ def serve(connection: Connection, work: Callable[[Any, SetLimit], Any]) -> None:
 
 
 def _outcome(connection: Connection, patience: float | None) -> tuple[str, Any]:
-    """The child's next message that is not a time limit. `patience` overrules its limits."""
+    """The child's next message that is not a time limit. `patience` overrides those limits."""
     wait = patience
     while connection.poll(wait):
         kind, value = connection.recv()
