@@ -130,7 +130,8 @@ def frontier(
 ) -> Frontier:
     """Find every shape a x b that no other valid shape contains, each with a block.
 
-    Takes the arguments of `solve`, except those for lists, targets, gaps and saved runs.
+    Takes the arguments of `solve`, except `top`, `disjoint`, `target`, `gap`, `checkpoint`,
+    `warm_start` and a config's `grid`.
     """
     path = graph if isinstance(graph, str | PathLike) else settings.pop("path", None)
     config = as_config(config).updated(k=k, theta=theta, path=path, **settings)
@@ -196,7 +197,7 @@ class _Setup:
     def executors(
         self, problem: Problem, pipeline: Pipeline
     ) -> Iterator[Callable[[Context, list[Sides]], Executor]]:
-        """Gives what makes an executor, from a context and the disjoint blocks before it."""
+        """Yield a function that makes an executor from a context and the blocks removed so far."""
         if self.remote is None:
             yield lambda context, _removed: ThreadExecutor(context)
         else:
@@ -212,7 +213,7 @@ class _Setup:
 
 
 def _verifier(config: Config, progress: Callable[[Progress], object] | None) -> Callable[[R], R]:
-    """What to pass a result through. It is an entry point, since `verify` imports this module."""
+    """The verifier, or the identity. It is an entry point, since `verify` imports this module."""
     if not config.run.verify:
         return lambda result: result
     for point in entry_points(group="mdbkit.verifiers", name="independent"):

@@ -1,4 +1,4 @@
-"""Reaches a scheduler, and leaves it again without waiting on one that is gone."""
+"""Connects to a Dask scheduler, and disconnects without waiting for one that is gone."""
 
 from __future__ import annotations
 
@@ -29,9 +29,9 @@ _CLOSING_TIME = 0.3
 def open_cluster(
     remote: Any, graph: Graph, problem: Problem, pipeline: Pipeline, input_ids: Sides | None = None
 ) -> Iterator[Callable[[Context, list[Sides]], ClusterExecutor]]:
-    """`remote` is a scheduler's address, or a client, which is left open.
+    """Yield a function that makes an executor from a context and the disjoint blocks removed.
 
-    Gives what makes an executor for a search, from its context and the disjoint blocks before it.
+    `remote` is a scheduler's address or a client. A client is left open.
     """
     try:
         from distributed import Client

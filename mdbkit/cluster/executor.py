@@ -23,14 +23,14 @@ from mdbkit.core.search.units import Unit
 log = logging.getLogger("mdbkit")
 
 _MOST_LOSSES = 5
-"""A unit that is lost so many times is taken to be what kills its workers."""
+"""A unit that is lost this many times is assumed to be killing its workers."""
 _MOST_KNOWN = 8
-"""An improver on a worker is told of so many of the best blocks."""
+"""How many of the best blocks are sent to an improver on a worker."""
 
 
 class ClusterExecutor:
     # Workers cannot be asked to share, and end their own overdue jobs. Each holds the graph of
-    # every round that is in progress, which limits those.
+    # every round in progress, which is why `rounds_at_once` is limited.
     costs = JobCosts(round_trip=10_000_000, dealing=1_000_000, rounds_at_once=6)
 
     def __init__(self, transport: Transport, context: Context, removed: list[Sides]) -> None:
@@ -61,7 +61,7 @@ class ClusterExecutor:
         self._transport.send(submission)
 
     def request(self, job: Job, request: int) -> None:
-        """A job is short, so rather than wait for it, take it back as it was sent."""
+        """On RETURN or ABANDON, cancel the job and hand back all its units. Jobs are short."""
         if request >= RETURN and (submission := self._submissions.get(job)):
             self._transport.cancel(submission)
             self._settle(job, Reply())
@@ -70,11 +70,11 @@ class ClusterExecutor:
         self._transport.open_effort = effort
 
     def running_nodes(self) -> int:
-        """A job's nodes count when it comes back."""
+        """Always 0: a job's nodes are counted only when it returns."""
         return 0
 
     def close(self) -> None:
-        """The workers outlive a search, which may be one of several for disjoint blocks."""
+        """Cancel the running jobs. The workers stay loaded, for any further disjoint search."""
         for job in list(self._submissions):
             self.request(job, RETURN)
 

@@ -28,7 +28,7 @@ _DRIVER_KINDS = ("heuristic", "schedule", "prover")
 
 @dataclass(frozen=True)
 class _Shipped:
-    """An installed plugin travels as its name; a file's or an object's, as its code."""
+    """A plugin to send: by name if it is installed, or as code if it is a file or an object."""
 
     mark: Mark
     options: dict[str, Any]
@@ -38,7 +38,7 @@ class _Shipped:
 def pack(
     graph: Graph, problem: Problem, pipeline: Pipeline, input_ids: Sides | None = None
 ) -> tuple[str, bytes]:
-    """The release, which any release can read, and the rest. Labels stay behind."""
+    """The release as text, which any release can read, and the pickled run, without labels."""
     bare = Graph(graph.offsets, graph.targets, (range(graph.shape[0]), range(graph.shape[1])))
     shipped = []
     for use in pipeline.uses:
@@ -53,7 +53,7 @@ def pack(
 
 
 def unpack(payload: tuple[str, bytes]) -> tuple[Graph, Problem, Pipeline, Sides | None]:
-    """Raises PluginLoadError, saying what is amiss, unless this process would search alike."""
+    """Undo `pack`. Raises PluginLoadError if this process's release or plugins differ."""
     if payload[0] != RELEASE:
         raise PluginLoadError(f"it has mdbkit {RELEASE}, and the run has {payload[0]}")
     graph, problem, shipped, input_ids = pickle.loads(payload[1])
@@ -86,7 +86,7 @@ def _rebuilt(item: _Shipped) -> Use:
         if isinstance(function, FunctionType):
             home = sys.modules.get(function.__module__)
             if home is None or vars(home) is not function.__globals__:
-                helper(function)  # Numba does not know the copy of a helper.
+                helper(function)  # Register the unpickled copy of a helper with Numba.
     return _compared(use, item.mark)
 
 
@@ -100,7 +100,7 @@ def _compared(use: Use, wanted: Mark) -> Use:
 
 
 def _by_value(use: Use) -> bytes:
-    """The plugin with all that it uses from its own module; other modules go by name."""
+    """Pickle the plugin by value, with what it uses of its own module. Other modules go by name."""
     import cloudpickle
 
     class Pickler(cloudpickle.Pickler):

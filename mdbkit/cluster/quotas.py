@@ -1,4 +1,4 @@
-"""How long a cluster's job should be, so that neither its handling nor the last job counts much."""
+"""Sizes a cluster's jobs: long enough to dwarf Dask's overhead, short enough to end promptly."""
 
 from __future__ import annotations
 
@@ -10,9 +10,9 @@ _SHORTEST, _LONG, _LONGEST = 100_000_000, 300_000_000, 1_000_000_000
 _PER_CORE = 5_000_000
 """Every job of a cluster passes through one process, so more cores need longer jobs."""
 _WHILE_IDLE = 0.3
-"""Idle cores wait for a job to bring work back, so jobs then shrink, down to this share."""
+"""Idle cores must wait for a job to return work, so quotas then shrink, to this share at least."""
 _LAST_JOBS = 20
-"""The end is near when each core has so many jobs left, or fewer in a small cluster."""
+"""The run is near its end when each core has this many jobs left, or fewer in a small cluster."""
 
 
 def size_jobs(load: Load, cores: int, scale: float) -> tuple[int, Packing]:

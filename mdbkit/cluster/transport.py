@@ -21,7 +21,7 @@ from mdbkit.cluster.worker_side import Order, Reply
 from mdbkit.cluster.workers import Workers
 
 _REFRESH, _EAGER_REFRESH = 0.25, 0.05
-"""Seconds between two looks at the workers: while jobs are out, and while none is."""
+"""Seconds between refreshes of the list of workers: while jobs are running, and while none is."""
 _GATHERING = 0.001
 """Seconds for which a job waits for others, since Dask takes many at once far more cheaply."""
 _SILENCE = 60.0
@@ -29,20 +29,20 @@ _SILENCE = 60.0
 _HANDLING = 50_000_000
 """What a job costs beside its search, as an effort."""
 _LATE, _GRACE = 3.0, 0.25
-"""A job is late after this many times its usual time, and so many seconds more."""
+"""A job is late after `_LATE` times the longest job's expected time, plus `_GRACE` seconds."""
 _UNKNOWN_TASK, _MOST_DEMAND = 0.5e9, 2000
-"""Dask takes a task that has never run to need half a second."""
+"""The effort that Dask assumes of a task that has never run, and the most placeholder tasks."""
 
 
 @dataclass(eq=False)
 class Submission:
-    """A job on its way. `done` is called once, on the event loop; with None if the job is lost."""
+    """A submitted job. `done` is called once, on the event loop, with the reply (None if lost)."""
 
     order: Order
     done: Callable[[Reply | None], None]
     sent: float = 0.0
     copies: dict[str, tuple[asyncio.Task[None], list[str]]] = field(default_factory=dict)
-    """By Dask's key: what waits for the reply, and the workers that may run it."""
+    """For each copy's Dask key: the task that awaits its reply, and the workers that may run it."""
 
 
 class Transport:
@@ -72,7 +72,7 @@ class Transport:
         self._soon(self._drop, submission)
 
     def close(self) -> None:
-        """Workers give up the jobs that they are running."""
+        """End the run on the cluster. Workers abandon their running jobs."""
         self._following.cancel()
         asyncio.run_coroutine_threadsafe(self._close(), self._loop).result(timeout=5)
 
@@ -94,11 +94,11 @@ class Transport:
             await asyncio.sleep(_REFRESH if self._submissions else _EAGER_REFRESH)
 
     def _show_demand(self) -> None:
-        """Keep tasks that no worker can run, in step with the work that is open.
+        """Keep placeholder tasks, which no worker can run, in proportion to the open work.
 
         An adaptive cluster sizes itself by the tasks that wait. Real jobs are few and short, and
-        the rest of the work cannot be cut into jobs beforehand. Demand grows with the workers, so
-        that one wild estimate does not start hundreds.
+        the rest of the work cannot be cut into jobs beforehand. The cap on placeholders grows with
+        the workers, so that one wild estimate does not start hundreds of workers.
         """
         most = min(_MOST_DEMAND, 40 * (self.workers.threads() + 1))
         wanted = max(1, math.ceil(min(most, self.open_effort / _UNKNOWN_TASK)))
@@ -113,7 +113,7 @@ class Transport:
             self._demand.pop().release()
 
     async def _copy_late_jobs(self) -> None:
-        """A busy, paused or slow worker must not hold up the run. The first reply counts."""
+        """Resend late jobs, so that no slow worker holds up the run. The first reply counts."""
         seconds, effort = map(sum, zip(*self._paces, strict=True))
         pace, now = seconds / effort, time.monotonic()
         # A short job may wait behind a long one of another run.

@@ -55,7 +55,7 @@ class Place:
 
 @dataclass(frozen=True)
 class Order:
-    """A job as it travels: a sample, units to search in a place, or else an improver's turn."""
+    """A job as sent to a worker: a sample, units to search in `place`, or an improver's turn."""
 
     removed: list[Sides]
     """The earlier disjoint blocks."""
@@ -72,7 +72,7 @@ class Order:
 
 @dataclass(frozen=True)
 class Reply:
-    """With nothing set, the job was not done."""
+    """A worker's answer to an `Order`. With no outcome, refusal or error, the job was not done."""
 
     worker: str = ""
     outcome: Outcome | None = None
@@ -200,7 +200,10 @@ class LoadedRun:
         return outcome, blocks, context.profile.take() if order.profile else None
 
     def _runner_for(self, order: Order) -> Runner:
-        """The driver ends one disjoint search before the next begins, so blocks only ever go."""
+        """The runner for the graph less `order.removed`.
+
+        That list only grows, since the driver ends one disjoint search before it begins the next.
+        """
         for block in order.removed[self._removed :]:
             self._graph, self._runner, self._rounds = without(self._graph, block), None, {}
             self._removed += 1
@@ -213,7 +216,7 @@ class LoadedRun:
         return self._runner
 
     def _search_for(self, context: Context, place: Place, threshold: int) -> RoundSearch:
-        """With a pool of its own, since no other job's blocks are sure to reach the driver."""
+        """A search with its own block pool, since other jobs' blocks may never reach the driver."""
         own = context.variant(place.problem, threshold)
         graph = self._rounds.pop(place, None)
         if graph is None:

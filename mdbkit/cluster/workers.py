@@ -18,9 +18,9 @@ from mdbkit.cluster.tasks import TASKS
 log = logging.getLogger("mdbkit")
 
 _MOST_FAILURES, _MOST_IF_SMALL = 5, 2
-"""Workers in a row that may die while they load the run."""
+"""How many workers in a row may die while loading the run: usually, and if short of memory."""
 _BASE_BYTES, _GRAPH_COPIES = 350e6, 6
-"""A worker needs about so many bytes, and so many times the size of the graph."""
+"""A worker needs about `_BASE_BYTES`, plus `_GRAPH_COPIES` times the size of the graph."""
 _USABLE = 0.8
 """Dask pauses a worker that fills this share of its memory."""
 _STALL = 5.0
@@ -52,7 +52,7 @@ class Workers:
         self._was_empty = self._has_warned = False
         self._stalled_since: float | None = None
         self.hopeless: str | None = None
-        """Why the cluster will not get anywhere."""
+        """Why the run should give up on the cluster, if it should."""
 
     def ready(self) -> list[str]:
         return [worker.address for worker in list(self._workers.values()) if worker.is_ready]
@@ -83,7 +83,7 @@ class Workers:
         self._was_empty = not present
 
     async def look_for_a_stall(self, is_moving: bool) -> None:
-        """Report it if every worker is paused for memory, since they will never answer."""
+        """Warn or give up if every worker is paused for lack of memory, since none will answer."""
         now = time.monotonic()
         self._stalled_since = None if is_moving else self._stalled_since or now
         if self._stalled_since is None or now - self._stalled_since < _STALL:
@@ -100,7 +100,7 @@ class Workers:
             log.warning("Every worker is paused, so the search waits. %s", self._advice(largest))
 
     def recheck(self, address: str) -> None:
-        """Give a worker no job until it has answered."""
+        """Send the worker the load task, and give it no job until it has answered."""
         worker = self._workers.get(address)
         if worker and not worker.refusal and (worker.asking is None or worker.asking.done()):
             worker.is_ready = False

@@ -33,7 +33,7 @@ def _form_of_pipeline(value: Any) -> str:
     return "table" if isinstance(value, Mapping | Settings) else "name"
 
 
-# The form is chosen first, so that a mistake gets one message and not one for each form.
+# A discriminator picks the form first, so that a mistake gets one message, not one for each form.
 GridInput = Annotated[
     Annotated[Path, Tag("path")]
     | Annotated[InputConfig, Tag("file")]
@@ -68,9 +68,10 @@ GridPipeline = Annotated[
 
 
 class GridConfig(Settings):
-    """Every input is solved for every problem, k and theta. An empty list keeps the single value.
+    """Every input is solved for every problem, k and theta.
 
-    The `cases` are solved too, and each case by each of the `pipelines`.
+    An empty list falls back on the value in `[input]` or `[problem]`. The `cases` are solved too,
+    and each case by each of the `pipelines`.
     """
 
     inputs: list[GridInput] = Field(default=[])

@@ -8,7 +8,7 @@ from pydantic import BeforeValidator, Field, field_validator
 from mdbkit.core.config.settings import Settings
 
 PAIRS, MATRIX = "edges", "matrix"
-"""The formats that name the two layouts of a table."""
+"""The values of `format` for a table's two layouts: a list of pairs, and a matrix."""
 DELIMITER_NAMES = {"comma": ",", "tab": "\t", "semicolon": ";", "space": " ", "pipe": "|"}
 
 

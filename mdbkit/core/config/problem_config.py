@@ -53,7 +53,7 @@ class ProblemConfig(Settings):
         return Problem(k, min_size, max_size, (left, right), None if self.disjoint else self.top)
 
     def limits(self) -> tuple[int, tuple[int, int], tuple[int, int]]:
-        """k, the minimums and the maximums; refuses those that contradict each other."""
+        """k, the minimum sizes and the maximum sizes. Raises ConfigError if they conflict."""
         if self.k is None:
             raise ConfigError("k is not set: give -k, k=..., or `k` under [problem].")
         theta = self.theta or max(2, self.k + 1)

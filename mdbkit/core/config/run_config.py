@@ -93,9 +93,10 @@ class Config(Settings):
         return data
 
     def updated(self, **settings: Any) -> Self:
-        """A copy with flat settings (`k=2`, `threads=1`) laid over it. None changes nothing.
+        """A copy with flat settings (`k=2`, `threads=1`) applied. A value of None changes nothing.
 
-        What is laid over wins whole: `preset` replaces the pipeline, `theta` both minimums.
+        `preset` also discards the config's `[pipeline]`, and `theta` its `min_left` and
+        `min_right`.
         """
         given = {key: value for key, value in settings.items() if value is not None}
         data = self.model_dump(exclude_unset=True)

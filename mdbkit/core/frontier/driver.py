@@ -1,4 +1,4 @@
-"""Asks about each corner of the staircase whether a block reaches it, until none is open."""
+"""Finds the frontier by searching for a block at each open corner of the `Staircase`."""
 
 from __future__ import annotations
 
@@ -27,19 +27,19 @@ from mdbkit.core.run.sharing.source import THE_REST, Claim, Source
 from mdbkit.core.search.searcher import Outcome
 
 Ask = tuple[Shape, int]
-"""Is there a block of at least this shape, with more than so many edges?"""
+"""(shape, edges): is there a block of at least `shape`, with more than `edges` edges?"""
 
 _HARD = 200_000_000
 """A corner is hard once its search has taken this much effort."""
 _BEYOND = (4, 2, 1.5, 1.25)
-"""Beyond a hard corner, shapes so many times as large are asked about, to limit the reach."""
+"""A hard corner is also asked about at these multiples, since refuting one narrows `reach`."""
 _EXPECTED = 4
-"""A frontier has no forecast, so it is taken to need so many times its effort so far."""
+"""A frontier has no forecast, so it is assumed to need this many times its effort so far."""
 
 
 @dataclass(frozen=True)
 class FrontierStanding(Standing):
-    """Its `rounds` are the shapes that are found, and its `round` counts those that are proved."""
+    """`rounds` counts the shapes found. `round` is one more than those proved, up to `rounds`."""
 
     proved_shapes: list[bool] = field(default_factory=list)
     reach: list[Shape] = field(default_factory=list)
@@ -56,8 +56,9 @@ def as_frontier(run: Result, last: Standing) -> Frontier:
 
 
 class FrontierDriver(Loop):
-    """It is its own source of jobs. The least searched question goes first, so that a hard one
-    holds up no other.
+    """The driver of `frontier`, and its own only source of jobs.
+
+    The question with the least effort so far goes first, so that a hard one holds up no other.
     """
 
     def __init__(self, context: Context, executor: Executor) -> None:
@@ -143,7 +144,7 @@ class FrontierDriver(Loop):
         return [(other, -1) for other in larger if not self.staircase.is_refuted(other)]
 
     def _denser(self) -> list[Ask]:
-        """The shapes in which a block with fewer holes would have the most edges of all."""
+        """Questions for the found shapes in which fewer missing pairs could beat the most edges."""
         blocks = self.staircase.blocks
         most = max((block.edges for block in blocks), default=0)
         asks = [(block.shape, most) for block in blocks if math.prod(block.shape) > most]
@@ -163,7 +164,7 @@ class FrontierDriver(Loop):
         return self._searches[ask]
 
     def _add(self, ids: Sides) -> None:
-        """Each side as it was found, with the other as large as it can be, and then the reverse."""
+        """Add a block twice: widened on the left and then the right, and in the other order."""
         context = self.context
         for side in (LEFT, RIGHT):
             block: Block | None = Block(context.graph, ids, 0)

@@ -20,9 +20,9 @@ class Staircase:
     def __init__(self, stage: Stage) -> None:
         self._stage = stage
         self.blocks: list[Block] = []
-        """By rising left size. None has a shape that another's contains."""
+        """The blocks found, by rising left size. No block's shape contains another's."""
         self._refuted: list[Shape] = []
-        """In the same order, so that in both lists the right sizes fall and bisection works."""
+        """Also by rising left size. In both lists the right sizes then fall, so bisection works."""
         self._largest = cache(stage.largest)
 
     def add(self, block: Block) -> None:
@@ -35,7 +35,7 @@ class Staircase:
         self.blocks = sorted([*others, block], key=lambda item: item.shape)
 
     def refute(self, shape: Shape) -> None:
-        """No valid block is this large on both sides."""
+        """Record that no valid block is at least as large as `shape` on both sides."""
         if not self.is_refuted(shape):
             others = [old for old in self._refuted if not contains(old, shape)]
             self._refuted = sorted([*others, shape])
@@ -68,7 +68,7 @@ class Staircase:
             right = min(self._largest(RIGHT, left), self._most_right(left))
             if right < stage.min_size[RIGHT]:
                 break
-            # The right size never rises, so a step can hide only one of the same right size.
+            # The right size never rises, so a new step can contain only one of the same right size.
             steps[right] = max(left, min(self._largest(LEFT, right), self._most_left(right)))
             left = steps[right] + 1
         return [(a, b) for b, a in steps.items() if not self.is_reached((a, b))]

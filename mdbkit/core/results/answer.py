@@ -23,7 +23,7 @@ class PluginStats(TypedDict):
     pruned: int
     """Nodes, subproblems or rounds that the plugin closed."""
     removed: int
-    """Candidates that it decided; for a graph reduction, the edges that it removed."""
+    """Candidates that the plugin decided; for a graph reduction, the edges that it removed."""
     seconds: NotRequired[float]
     """With a profile: the time that it ran, added up over all threads and workers."""
 
@@ -33,15 +33,15 @@ class Stats(TypedDict):
     nodes: int
     plugins: dict[str, PluginStats]
     effort: NotRequired[int]
-    """The nominal nanoseconds of this call's search, without the work on the side."""
+    """The nominal nanoseconds of this call's search, without improvers, provers and samples."""
     history: NotRequired[list[tuple[float, int, int]]]
     """Seconds, the best block's edges and the upper bound, at moments when they changed."""
     remaining_seconds: NotRequired[float]
-    """Of a stopped run: roughly how much longer its proof would take."""
+    """For a stopped run: roughly how much longer its proof would take."""
     engine_seconds: NotRequired[float]
     """The time in which no plugin ran. This key and those below come only with a profile."""
     profile_samples: NotRequired[int]
-    """How many samples the seconds of the compiled plugins rest on."""
+    """How many profiler samples the compiled plugins' seconds are estimated from."""
     found_by: NotRequired[str]
     """What first found a block as large as the best: a plugin's name, "the search", ..."""
     bound_by: NotRequired[str]

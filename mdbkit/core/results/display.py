@@ -89,7 +89,7 @@ def verdict(result: Answer) -> str:
 
 
 def _reading(result: Answer) -> str:
-    """What was read, so that a misread file shows."""
+    """The line on the graph's size and how it was read, so that a misread file is noticed."""
     graph = result.graph
     left, right = graph.shape
     size = f"{left:,} left x {right:,} right, {counted(graph.edge_count, 'edge')}"
@@ -186,7 +186,7 @@ def _wrapped(title: str, items: list[str], total: int) -> list[str]:
 
 
 def _html_matrix(block: Block) -> str:
-    """The block as a grid. When it is cut, the rows and columns with holes come first."""
+    """The block as a grid. If it is too large, rows and columns with missing pairs come first."""
     absent = set(block.missing)
     shown = []
     for side, labels in enumerate((block.left, block.right)):

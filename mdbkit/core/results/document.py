@@ -67,7 +67,7 @@ def _block(block: Block) -> dict[str, Any]:
 
 
 def _config(result: Answer) -> dict[str, Any]:
-    """The run's settings. A graph that came from a file knows best how it was read."""
+    """The run's settings. If the graph came from a file, `input` is how that was really read."""
     config = result.config.model_dump(exclude_none=True)
     config["input"] = result.graph.source.get("input", config["input"])
     return config

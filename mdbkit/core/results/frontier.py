@@ -22,15 +22,15 @@ _SHOWN = 12
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Frontier(Result):
-    """`blocks` has one for each shape that no other valid shape contains, by rising left size.
+    """One block for each shape that no other valid shape contains, by rising left size.
 
-    `edges`, `left`, ... describe the one with most edges.
+    `edges`, `left`, ... describe the block with most edges.
     """
 
     proved: list[bool] = field(default_factory=list)
     """For each block, whether its shape is proved to be on the frontier."""
     reach: list[tuple[int, int]] = field(default_factory=list)
-    """Of a stopped run: every shape that was not found lies within one of these."""
+    """For a stopped run: every valid shape that was not found lies within one of these shapes."""
 
     @property
     def best(self) -> Block | None:
@@ -58,7 +58,7 @@ class Frontier(Result):
         return self._marked("largest_square")
 
     def marks(self, block: Block) -> list[str]:
-        """Which of the three above it is, in words."""
+        """Which of "most edges", "most vertices" and "largest square" apply to `block`."""
         return [words for key, (words, _) in _MARKS.items() if self._marked(key) is block]
 
     def to_dict(self) -> dict[str, Any]:
@@ -105,7 +105,8 @@ class Frontier(Result):
     def _closing(self) -> list[str]:
         if not self.reach:
             return []
-        # Merging neighbouring steps only widens the claim.
+        # Neighbours are merged into a shape that contains them, so the claim stays true.
+        # holds.
         size = -(-len(self.reach) // _SHOWN)
         groups = [self.reach[at : at + size] for at in range(0, len(self.reach), size)]
         shapes = ", ".join(f"{group[-1][0]:,} x {group[0][1]:,}" for group in groups)

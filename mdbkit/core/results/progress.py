@@ -8,7 +8,7 @@ from dataclasses import dataclass
 class Progress:
     seconds: float
     edges: int
-    """The best block so far; 0 if there is none."""
+    """The edges of the best block so far; 0 if there is none."""
     upper_bound: int
     nodes: int
     round: int
@@ -32,7 +32,7 @@ def relative_gap(edges: int, bound: int) -> float | None:
 
 
 def percent(gap: float) -> str:
-    """Rounded up, so that it never claims more than is proved."""
+    """The gap as a percentage, rounded up so that it never claims more than is proved."""
     digits = 0 if gap >= 0.1 else 1
     return f"{math.ceil(gap * 10 ** (digits + 2) - 1e-9) / 10**digits:,.{digits}f}%"
 

@@ -10,8 +10,9 @@ _FAULTS_SHOWN = 20
 
 @dataclass(frozen=True)
 class Verdict:
-    """`valid`: nothing false was found by counting. `proved`: a solver confirmed the rest.
+    """The outcome of a verification, by `status`.
 
+    `valid`: recounting found no fault. `proved`: a solver also confirmed the remaining claims.
     `inconclusive`: the solvers were asked and could not tell. `false`: see `faults`.
     """
 
@@ -21,7 +22,7 @@ class Verdict:
     solvers: list[str] = field(default_factory=list)
     """Which of "CP-SAT" and "the second solver" proved or refuted the claims."""
     better: dict[str, Any] | None = None
-    """The `edges`, `left`, `right` and `missing` of the block with which a solver refuted one."""
+    """The `edges`, `left`, `right` and `missing` of a solver's block that refutes a claim."""
 
     def __bool__(self) -> bool:
         """Whether everything that was asked for is confirmed."""

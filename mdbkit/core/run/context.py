@@ -27,7 +27,7 @@ from mdbkit.core.search.sparse import view
 
 
 class Stopped(BaseException):
-    """The run was asked to stop, so the step in hand is not to be trusted."""
+    """The run was asked to stop, so the current step's result may be incomplete."""
 
 
 class Context:
@@ -35,7 +35,7 @@ class Context:
         self, graph: Graph, problem: Problem, pipeline: Pipeline, limits: LimitsConfig,
         input_ids: tuple[Ids, Ids] | None = None, profile: bool = False,
     ) -> None:  # fmt: skip
-        """If `graph` is only a part of the user's, `input_ids` are its vertices' ids there."""
+        """If `graph` is a subgraph of the input, `input_ids` are its vertices' ids in the input."""
         self.graph, self.problem, self.pipeline, self.limits = graph, problem, pipeline, limits
         self.input_ids, self.profile = input_ids, Profile(profile)
         self.bound_by = DEGREES
@@ -58,7 +58,10 @@ class Context:
         }
 
     def variant(self, problem: Problem, best: int) -> Context:
-        """For a search on the side, above `best`. It stops with this run, and counts for itself."""
+        """A context for a separate search of `problem`, for blocks with more than `best` edges.
+
+        It shares this run's stop flag, but has its own block pool and counters.
+        """
         if problem.k not in self._by_k:
             stage = replace(self.whole, k=problem.k)
             stage.shapes  # noqa: B018
@@ -77,7 +80,7 @@ class Context:
 
     @cached_property
     def whole(self) -> Stage:
-        """The input graph and the whole problem."""
+        """The stage for the input graph and the whole problem."""
         problem = self.problem
         return Stage(
             view(self.graph),
@@ -93,7 +96,7 @@ class Context:
 
     @property
     def informed(self) -> Stage:
-        """`whole`, for the plugins that propose blocks."""
+        """`whole` plus `top` and the best blocks so far, for heuristics, improvers and provers."""
         return self.whole.but(
             top=self.problem.top,
             known=lambda: [(block.edges, block.ids) for block in self.pool.blocks()],
@@ -101,7 +104,7 @@ class Context:
 
     @property
     def threshold(self) -> int:
-        """What a block must beat."""
+        """The number of edges that a block must exceed to enter the pool."""
         return int(self.pool.threshold[0])
 
     @property
@@ -110,7 +113,7 @@ class Context:
         return int(self.pool.goal[0])
 
     def stop(self, reason: StopReason) -> None:
-        """Ask the run to end. The first reason stands."""
+        """Ask the run to end. If asked more than once, keep the first reason."""
         self.stop_reason = self.stop_reason or reason
         self.stop_cell[0] = 1
 
@@ -141,7 +144,7 @@ class Context:
     def account(self, outcome: Outcome) -> None:
         self.nodes += outcome.nodes
         self.effort += outcome.effort
-        if outcome.counters:  # A job that was lost has none.
+        if outcome.counters:  # A job that never ran, or was lost, has no counters to add.
             for rule, counters in zip(self.pipeline.rules, outcome.counters, strict=True):
                 self.count(rule.plugin, *counters)
 

@@ -34,9 +34,9 @@ class BlockPool:
         self.found_by: str | None = None
         """The source of the first block that had `edges` edges."""
         self.threshold = np.full(16, -1, np.int64)[8:]
-        """`threshold[0]` is what a block must beat to enter. Kernels read it as they run."""
+        """A block needs more than `threshold[0]` edges to enter. Running kernels read it."""
         self.goal = np.full(16, -1, np.int64)[8:] if gap else self.threshold
-        """`goal[0]` is what a block must beat to be worth a search: more, if a gap is allowed."""
+        """The search seeks blocks above `goal[0]` edges: the threshold, plus any allowed gap."""
 
     def offer(self, left: ArrayLike, right: ArrayLike, source: str = SEARCH) -> bool:
         """Keep the block if it is among the best. False if it is not a valid block at all."""
@@ -59,7 +59,7 @@ class BlockPool:
         return edges != INVALID
 
     def raise_threshold(self, edges: int) -> None:
-        """Refuse blocks of up to so many edges, since another pool holds enough of them."""
+        """Refuse blocks of at most `edges` edges, since another pool holds enough that large."""
         with self._lock:
             self._raise(edges)
 

@@ -20,7 +20,7 @@ Window = tuple[tuple[int, int], tuple[int, int]]
 
 
 def run_heuristics(context: Context) -> None:
-    """Offer the pool each proposal. It ignores those that are not valid blocks."""
+    """Run each heuristic and offer its blocks to the pool, which ignores invalid ones."""
     stage = context.informed
     for use in context.pipeline.of("heuristic"):
         context.count(use.plugin, calls=1)
@@ -44,13 +44,13 @@ def make_schedule(context: Context, stage: Stage | None = None) -> list[Round]:
 
 
 def round_ceiling(context: Context, round_: Round) -> Ceiling:
-    """The round's window within the user's limits, and what the input's degrees allow in it."""
+    """The round's window, cut to the user's limits, with the bound that degrees give for it."""
     window = _window(context.whole, round_)
     return Ceiling(context.whole.shapes.bound(*window), *window)
 
 
 def preparing_effort(context: Context) -> int:
-    """Roughly what one call of `prepare_round` takes."""
+    """The approximate effort of one call of `prepare_round`."""
     return 400_000 + 6 * context.graph.edge_count
 
 
@@ -130,7 +130,7 @@ def _make_tables(context: Context, stage: Stage) -> dict[int, Words]:
 
 
 def _through(ids: tuple[Ids, Ids] | None, old: tuple[Ids, Ids]) -> tuple[Ids, Ids]:
-    """The ids of a subgraph's vertices, from their `old` numbers. None means that those are ids."""
+    """Map a subgraph's `old` vertex numbers through `ids`, or keep them if `ids` is None."""
     return old if ids is None else (ids[0][old[0]], ids[1][old[1]])
 
 
@@ -145,7 +145,10 @@ def _window(whole: Stage, round_: Round) -> Window:
 
 
 def _tighten(stage: Stage, window: Window, best: int) -> Window | None:
-    """A block with at most `a` vertices on one side needs more than `best / a` on the other."""
+    """Narrow `window` to the shapes that could beat `best`, or return None if there are none.
+
+    A block with at most `a` vertices on one side needs more than `best / a` on the other.
+    """
     low, high = list(window[0]), list(window[1])
     for side in (0, 1, 0, 1):
         high[side] = min(high[side], stage.shapes.largest(side, low[1 - side]))
@@ -156,7 +159,7 @@ def _tighten(stage: Stage, window: Window, best: int) -> Window | None:
 
 
 def _move(stage: Stage, graph: SparseGraph, old: tuple[Ids, Ids]) -> Stage | None:
-    """The stage on a subgraph, or None if that has no block that matters."""
+    """`stage` moved to the subgraph, or None if no valid block there can beat `stage.best`."""
     if graph.count(0) < stage.min_size[0] or graph.count(1) < stage.min_size[1]:
         return None
     required = list(stage.required)

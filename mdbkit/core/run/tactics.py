@@ -11,14 +11,14 @@ from mdbkit.core.framework.windows import Round
 class Tactics:
     def __init__(self, usual: int = 0) -> None:
         self.usual = usual
-        """For shapes that no sample has covered. With 0, the run gives no round a tactic."""
+        """The tactic for shapes that no sample has covered. If 0, the run chooses no tactics."""
         self._winners: dict[Round, int] = {}
 
     def note_winner(self, window: Round, tactic: int) -> None:
         self._winners[replace(window, tactic=0)] = tactic
 
     def choose_for(self, round_: Round) -> Round:
-        """The round, with the winner of the narrowest sampled window that contains it."""
+        """Give a round with no tactic the winner of the narrowest sampled window around it."""
         if round_.tactic or not self.usual:
             return round_
         around = [window for window in self._winners if _contains(window, round_)]

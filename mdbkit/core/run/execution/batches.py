@@ -18,16 +18,17 @@ from mdbkit.core.search.units import Unit
 _PIECES = 2
 """A job holds several pieces, since the halves of a unit are often far from equal."""
 _RESERVE = 2
-"""Units that are kept back for the next core whose job ends early."""
+"""How many units to keep back, for the next core whose job ends early."""
 _FILL, _SLACK = 1.3, 1.5
-"""In quotas: the most that a job should hold, and what it may take, so that most are finished."""
+"""As multiples of the quota: the most work to pack into a job, and the effort that the job may
+spend. The second is larger so that most jobs finish their units."""
 
 
 class Packing(Enum):
     SINGLY = auto()
     """One unit a job, for threads."""
     DEEPEST_FIRST = auto()
-    """It keeps the open units few, however long the run is."""
+    """Depth-first order, which keeps the number of open units small however long the run is."""
     LARGEST_FIRST = auto()
     """For the end of a run, so that only small units are left for its last moments."""
 
@@ -35,10 +36,10 @@ class Packing(Enum):
 def pack(
     waiting: deque[Unit], free: int, quota: int, packing: Packing, opening: int
 ) -> list[tuple[list[Unit], int]]:
-    """Take jobs of about `quota` for up to `free` slots, each as its units and its own quota.
+    """Take up to `free` jobs of about `quota` effort from `waiting`, each as (units, own quota).
 
-    A unit that is of unknown size, or too large and not divided, gets the short quota `opening`,
-    so that it soon comes back in parts with sizes.
+    A unit that is of unknown size, or too large and not divided, gets the short quota `opening`, so
+    that it soon comes back in parts with sizes.
     """
     if packing is Packing.SINGLY or free <= 0:
         return [([waiting.popleft()], quota) for _ in range(min(free, len(waiting)))]
@@ -61,7 +62,7 @@ def pack(
 
 
 def _cut_largest(waiting: deque[Unit], piece: float, most: int) -> None:
-    """Sort the units, largest first, and halve those that are too large, up to `most` times."""
+    """Sort `waiting`, largest first, and halve units larger than `piece`, up to `most` times."""
     # Ties go in a scattered order, since neighbouring parts of a unit are large or small together.
     ties = (number * 2654435761 % 2**32 for number in itertools.count())
     heap = [(-(unit.size or math.inf), next(ties), unit) for unit in waiting]

@@ -1,4 +1,4 @@
-"""Keeps track of the jobs that an executor has, and passes on what becomes of them."""
+"""Tracks the jobs given to an executor, and passes each outcome to the job's source."""
 
 from __future__ import annotations
 
@@ -29,12 +29,12 @@ class _Running:
 
 class Dispatcher:
     def __init__(self, executor: Executor, profile: Profile, resumable: bool) -> None:
-        """Only a `resumable` run takes the trouble to get the work of unfinished jobs back."""
+        """When a run stops, its jobs hand back their unfinished work only if `resumable`."""
         self.executor, self._profile, self._resumable = executor, profile, resumable
         self.effort = 0
-        """The effort of all the jobs that are back."""
+        """The total effort of the jobs that have returned."""
         self.left = 0.0
-        """The effort that the open searches still need, as far as their units have sizes."""
+        """The effort that the open searches still need, counting only units with a known size."""
         self._running: dict[Job, _Running] = {}
         self._open: set[RoundSearch] = set()
         self._last_asked = 0.0
@@ -55,7 +55,7 @@ class Dispatcher:
             self.executor.submit(job)
 
     def wait(self) -> None:
-        """Take the next event, if one comes soon. Meanwhile, find work for idle slots."""
+        """Wait briefly for events and handle them. If slots are idle, first ask jobs to share."""
         costs, now = self.executor.costs, time.perf_counter()
         for job in self._searches():
             if job.search.is_dropped:
@@ -90,7 +90,7 @@ class Dispatcher:
                 self.executor.request(job, SHARE)
 
     def _take(self, timeout: float) -> None:
-        """Handle every event that is there, once one is."""
+        """Wait up to `timeout` seconds for an event, then handle all the queued events."""
         events = self.executor.events
         try:
             with self._profile.timing(None):

@@ -1,4 +1,4 @@
-"""What the driver asks of whatever runs its jobs, and what it hears back."""
+"""The interface of an executor, which runs jobs, and the events that it sends to the driver."""
 
 from __future__ import annotations
 
@@ -37,18 +37,18 @@ Event = Finished | Donated | Failed
 
 @dataclass(frozen=True)
 class JobCosts:
-    """What a job costs on an executor beside its own work, and how soon it can be disturbed."""
+    """An executor's overhead for each job, and how soon a running job may be interrupted."""
 
     round_trip: int = 0
-    """The effort charged for each job, so that a stream of tiny ones uses up its share."""
+    """Effort added to each job's own, so that many tiny jobs still use up their source's share."""
     dealing: int = 0
-    """The effort for which handling one job keeps each of the other cores waiting."""
+    """The effort that each other core loses by waiting while the driver handles one job."""
     share_after: float = math.inf
-    """Seconds that a job runs, or that pass after a request, before it is asked to share."""
+    """Seconds between a job's start and a request to share its work, and between two requests."""
     recall_after: float = math.inf
     """Seconds after which a job is called back, so that a checkpoint can hold what it has done."""
     rounds_at_once: int = 1
-    """Where jobs cannot share, the next rounds begin early to keep the cores busy."""
+    """How many rounds may be open at once. Where jobs cannot share, several keep cores busy."""
 
 
 @dataclass(frozen=True)
@@ -56,11 +56,11 @@ class Load:
     """The state of a run, from which an executor chooses the length of its jobs."""
 
     done: int
-    """The effort of all the jobs that are back."""
+    """The total effort of the jobs that have returned."""
     left: float
-    """The effort that the open searches still need, as far as their units have sizes."""
+    """The effort that the open searches still need, counting only units with a known size."""
     busy: int
-    """The jobs that were out after the last dealing."""
+    """How many jobs were running just after jobs were last handed out."""
     uncontested: int
     """The effort that will pass before a second source of jobs wants time."""
 
@@ -73,19 +73,19 @@ class Executor(Protocol):
         """The quota for the next jobs, and how units are packed into them."""
 
     def slots(self) -> int:
-        """How many jobs it takes at once, for now."""
+        """How many jobs the executor accepts at once. The number may change during a run."""
 
     def cores(self) -> int:
-        """How many it runs at once."""
+        """How many jobs the executor runs at once."""
 
     def submit(self, job: Job) -> None:
-        """Answer with `Finished`, if need be with the whole job left over; or with `Failed`."""
+        """Start `job`, and later send `Finished` (perhaps with all its work left) or `Failed`."""
 
     def request(self, job: Job, request: int) -> None:
         """Pass SHARE, RETURN or ABANDON to a job, if it is still running."""
 
     def expect(self, effort: float) -> None:
-        """Roughly so much work is left."""
+        """Tell the executor roughly how much effort is left, so that a cluster can scale."""
 
     def running_nodes(self) -> int:
         """Nodes of the exact search that no outcome has reported yet."""

@@ -14,18 +14,18 @@ from mdbkit.core.search.searcher import Outcome
 from mdbkit.core.search.units import Roots, Unit
 
 OVERDUE = 5.0
-"""Seconds after which a job should come back whatever its quota, as a slow plugin's must."""
+"""Seconds after which a job should return even with quota left, as when a plugin is slow."""
 _OPENING = 10_000_000
 """The quota for a unit of unknown size on a cluster: enough to break it into parts."""
 _FEW_JOBS = 2
-"""A search with more jobs out than this counts as scattered."""
+"""A search with more running jobs than this counts as scattered."""
 _PER_UNIT = 2_000_000
-"""More quota for each unit that a job left last time, since a deep stack is dear to put away."""
+"""Extra quota for each unit that the last job added, since exporting a deep stack is costly."""
 
 
 @dataclass(frozen=True, eq=False)
 class ImproveJob:
-    """Go on with the pipeline's improver of this number."""
+    """Continue the pipeline's improver number `index`."""
 
     index: int
     quota: int
@@ -66,7 +66,10 @@ class RoundSearch:
         self, context: Context, window: Round, best: int, graph: RoundGraph,
         units: list[Unit] | None = None, first_only: bool = False,
     ) -> None:  # fmt: skip
-        """`graph` was prepared from the three before it. With `first_only`, any block ends it."""
+        """`graph` was prepared from `context`, `window` and `best`.
+
+        With `first_only`, the search ends at the first block that it finds.
+        """
         self.context, self.window, self.best, self.graph = context, window, best, graph
         self.first_only = first_only
         self.effort = 0
@@ -82,11 +85,11 @@ class RoundSearch:
 
     @property
     def is_scattered(self) -> bool:
-        """In so many pieces that a sample of each would cost far more than one of the whole."""
+        """Whether so many jobs run that sampling each costs far more than sampling the round."""
         return len(self._running) > _FEW_JOBS
 
     def open_units(self) -> list[Unit]:
-        """All that is not finished. A running job counts whole, as it was handed out."""
+        """The unfinished units. A running job's units are listed as they were handed out."""
         return [*(unit for job in self._running for unit in job.units), *self._waiting]
 
     def size(self) -> float:
@@ -97,7 +100,7 @@ class RoundSearch:
         """Jobs for up to `free` slots."""
         scale = self.context.limits.slice_scale
         more = int(_PER_UNIT * self._last_left * scale)
-        # A question is seldom large, and nothing waits for it.
+        # A question (`first_only`) is seldom large and holds up nothing, so it gets a full quota.
         opening = quota if self.first_only else min(quota, math.ceil(_OPENING * scale))
         dealt = pack(self._waiting, free, quota, packing, opening)
         jobs = [SearchJob(self, units, own + more) for units, own in dealt]
@@ -105,7 +108,7 @@ class RoundSearch:
         return jobs
 
     def add(self, unit: Unit) -> None:
-        """Take a part that a running job gave away."""
+        """Queue a unit that a running job gave away."""
         self._waiting.append(unit)
 
     def take(self, job: SearchJob, outcome: Outcome) -> None:

@@ -68,7 +68,7 @@ class Runner:
         return total
 
     def improve(self, index: int, quota: int, signal: Words) -> Outcome:
-        """Offer the pool an improver's blocks. It ignores those that are not valid."""
+        """Run an improver for `quota` effort. Its blocks go to the pool, which checks them."""
         context, outcome = self.context, Outcome()
         try:
             steps = self._improvers[index].pop()
@@ -88,7 +88,10 @@ class Runner:
         return outcome
 
     def sample(self, job: SampleJob, signal: Words) -> Outcome:
-        """A round that is not begun is prepared here. If it has no tactic, all are tried."""
+        """Estimate the effort of the job's units, or of its whole round if it has no search.
+
+        A whole round is prepared here, and is sampled under every tactic if it has none.
+        """
         own, setup = self.context.variant(self.context.problem, job.best), 0
         if job.search:
             graph, units = replace(job.search.graph, tactic=job.window.tactic), job.units
@@ -123,7 +126,7 @@ class Runner:
     def _searcher(
         self, graph: RoundGraph, best: Words, search: RoundSearch | None = None
     ) -> Searcher:
-        """A sample gives no `search`, so that it neither sees nor changes the plugins' words."""
+        """A searcher set to `graph`. Samples omit `search`, to stay apart from its plugin words."""
         try:
             searcher = self._idle.pop()
         except IndexError:

@@ -11,30 +11,32 @@ from mdbkit.core.search.searcher import Estimate, Searcher
 from mdbkit.core.search.units import Unit
 
 _SIZES = (8, 32, 128, 512)
-"""An estimate is off by a factor of about 1.5 at the first size, and 1.2 at the second. Smaller
-samples miss the large subtrees so often that they can be a hundred times too low."""
+"""The sample sizes, in nodes for each depth. An estimate is off by a factor of about 1.5 at the
+first size, and 1.2 at the second. Smaller samples miss the large subtrees so often that they can be
+a hundred times too low."""
 _GROWTH = 3
-"""A sample costs about so many times as much as the one before it."""
+"""A sample costs about this many times as much as one of the previous size."""
 _WORTH = 0.03
-"""A larger sample is worth up to this share of the effort that it estimates."""
+"""A larger sample is taken only if it costs at most this share of the estimated effort."""
 _SAMPLING_ERROR = 2.5
-"""Two estimates can be told apart if they differ by this over the root of their samples' size."""
+"""Two estimates can be told apart if their relative difference exceeds this / sqrt(sample size)."""
 _QUICK_SIZE = 4
 _CUT_SHORT = 4
-"""A unit whose sample was cut short is taken to need so many times what that had seen."""
+"""If a unit's sample was cut short, its estimate is multiplied by this."""
 
 
 def clear_factor(size: int) -> float:
-    """By how much two estimates from samples of this size must differ to be told apart."""
+    """The factor by which two estimates from samples of `size` must differ to be told apart."""
     return 1 + _SAMPLING_ERROR / math.sqrt(size or 1)
 
 
 def estimate(
     searcher: Searcher, graphs: list[RoundGraph], units: list[Unit], quota: int, signal: Words
 ) -> Estimate:
-    """Of all the units together, under the cheapest of `graphs`, which differ in their tactic.
+    """Estimate the total effort of `units` under the cheapest of `graphs`, one for each tactic.
 
-    It takes larger samples while they are cheap and matter, of the tactics that may still win.
+    The tactics that may still win are sampled again at larger sizes, while that fits `quota` and is
+    cheap compared with the estimate.
     """
     best, cost = Estimate(is_whole=False), 0
     for size in _SIZES:
@@ -52,7 +54,7 @@ def estimate(
 
 
 def rank(found: Estimate) -> tuple[bool, float]:
-    """Sorts the cheapest whole estimate first."""
+    """A sort key: cheapest first, with the estimates whose samples were cut short last."""
     return not found.is_whole, found.effort
 
 
@@ -60,7 +62,7 @@ def _sample_each(
     searcher: Searcher, graphs: list[RoundGraph], units: list[Unit], size: int, quota: int,
     signal: Words,
 ) -> list[Estimate]:  # fmt: skip
-    """Each has the whole quota, but is cut short once it has clearly lost to an earlier one."""
+    """Sample each graph with the full `quota`, but stop once it clearly loses to an earlier one."""
     found: list[Estimate] = []
     for graph in graphs:
         least = min((x.effort for x in found if x.is_whole), default=math.inf)
@@ -70,7 +72,7 @@ def _sample_each(
 
 
 def sized(searcher: Searcher, units: list[Unit], quota: int, signal: Words) -> list[Unit]:
-    """Each unit with its size. The largest tend to be last, so they get most of `quota`."""
+    """Estimate each unit's size. The last units tend to be largest, so they get most of `quota`."""
     done, size = [], 0.0
     for unit in reversed(units):
         if quota > 0:

@@ -24,7 +24,7 @@ class Steps:
         self._reported: int | None = None
 
     def advance(self, reply: object = None) -> tuple[Any, int]:
-        """What it yields next, and the effort of that. None is a pause, or the end."""
+        """Run one step. Returns the yielded item (None for a pause or the end) and its effort."""
         started, item = time.thread_time_ns(), None
         with self.use.blamed(), self._profile.timing(self.use.plugin.name):
             if self._items is None:

@@ -15,7 +15,7 @@ from mdbkit.core.run.execution.runner import Runner, new_signal
 from mdbkit.core.search.searcher import ABANDON, Outcome
 
 _SHORTEST, _LONGEST = 50_000_000, 300_000_000
-"""The limits of a quota: handling a job counts for little, and no source waits long for a turn."""
+"""A quota's limits: long enough to dwarf a job's overhead, short enough that sources take turns."""
 _OF_THE_RUN = 10
 """Between those limits, a job is a tenth of what each thread has done so far."""
 
@@ -43,7 +43,8 @@ class ThreadExecutor:
         ), Packing.SINGLY
 
     def submit(self, job: Job) -> None:
-        if isinstance(job, ImproveJob):  # Not on the job's thread, which a run does not wait for.
+        # Load kernels here, since a run does not wait for a job's thread.
+        if isinstance(job, ImproveJob):
             self._context.pipeline.load_improvers()
         self._signals[job] = new_signal()
         if self._threads < min(len(self._signals), self.slots()):
@@ -57,7 +58,7 @@ class ThreadExecutor:
             signal[0] = max(signal[0], request)
 
     def expect(self, effort: float) -> None:
-        """The threads do not depend on the work."""
+        """Do nothing, since the number of threads does not depend on the work left."""
 
     def running_nodes(self) -> int:
         return self._runner.running_nodes()

@@ -19,9 +19,9 @@ from mdbkit.core.run.stops import reason_for
 def solve_disjoint(
     graph: Graph, config: Config, solve_one: Callable[[Graph, Config, list[Sides]], Result]
 ) -> Result:
-    """Up to `top` blocks, or until none with an edge is left. Each is optimal in what remains.
+    """Find up to `top` blocks, or all that have an edge. Each is optimal in the remaining graph.
 
-    `solve_one` gets what remains, and the blocks that were removed to leave it.
+    `solve_one` gets the remaining graph, the config, and the blocks removed so far.
     """
     first = last = solve_one(graph, config, [])
     blocks, stats, limit = list(first.blocks), first.stats, config.limits.time_limit

@@ -24,7 +24,7 @@ from mdbkit.core.run.sharing.source import Source
 from mdbkit.core.run.sharing.trials import Trials
 
 _WITH_SIDE_WORK = 1.1
-"""A run takes about so many times as long as its exact search."""
+"""The ratio of a whole run's time, side work included, to that of its exact search."""
 
 
 class Driver(Loop):
@@ -53,7 +53,11 @@ class Driver(Loop):
         return None
 
     def read(self) -> Standing:
-        """Jobs add blocks at any time, and before their work closes, so the blocks come last."""
+        """The standing, with the pool's blocks.
+
+        The blocks are read after the standing. A job adds its blocks before its work is closed, so
+        this order misses no block of the work that the standing counts as done.
+        """
         standing = self.standing
         blocks = self.context.pool.blocks()
         to_beat = blocks[-1].edges if len(blocks) == (self.context.problem.top or 1) else -1
@@ -121,7 +125,7 @@ class Driver(Loop):
         total, searched = self._dispatcher.effort, self._search.effort
         expected = self._forecast.expected()
         limit = None if limits.time_limit is None else limits.time_limit * 1e9 * cores
-        # Checks shrink the slices to see side work on small graphs, so it gets its full share.
+        # Checks lower `slice_scale` to test side work on small graphs, so it gets its full share.
         is_lost = limits.slice_scale < 1 or self._will_be_stopped()
         return Outlook(
             total,

@@ -9,7 +9,7 @@ class History:
         self.points: list[Point] = []
 
     def note(self, seconds: float, edges: int, bound: int) -> None:
-        """Keep a moment at which something has changed. A long record loses every other one."""
+        """Add a point if `edges` or `bound` changed. A full history drops every other point."""
         points = self.points
         if not points or points[-1][1:] != (edges, bound):
             kept = points if len(points) < _MOST_POINTS else points[::2]

@@ -17,7 +17,7 @@ from mdbkit.core.run.sharing.source import Source, fill_slots
 
 
 class Loop(ABC):
-    """The base of the drivers. Other threads than its own may use only `standing` and `read`."""
+    """The base of the drivers. Other threads may use only `standing` and `read`."""
 
     standing: Standing
 
@@ -36,7 +36,7 @@ class Loop(ABC):
                     fill_slots(dispatcher, self._sources(), self._outlook)
                     outlook = self._outlook()
                     self.executor.expect(max(outlook.expected - outlook.searched, dispatcher.left))
-                    if self._step():  # Dealing alone can end a run, as a prover's ceiling does.
+                    if self._step():  # A prover's ceiling can end the run during `fill_slots`.
                         dispatcher.wait()
             dispatcher.drain()
             self._publish(self._settle())
@@ -44,7 +44,7 @@ class Loop(ABC):
             self.executor.close()
 
     def restore(self, snapshot: Snapshot) -> str | None:
-        """Go on from a snapshot. Returns what is wrong with it, if anything is."""
+        """Resume from `snapshot`. Returns why it cannot be used, or None on success."""
         return "this kind of run cannot be resumed"
 
     @abstractmethod
@@ -57,7 +57,7 @@ class Loop(ABC):
 
     @abstractmethod
     def _settle(self) -> Standing:
-        """Close the work that is finished or ruled out, and say where that leaves the run."""
+        """Close the work that is finished or ruled out, and return the new standing."""
 
     @abstractmethod
     def _sources(self) -> Sequence[Source]: ...
@@ -66,7 +66,7 @@ class Loop(ABC):
     def _outlook(self) -> Outlook: ...
 
     def _step(self) -> bool:
-        """Whether work is left. Raises `Stopped` if the run is to end without it."""
+        """Publish the standing; return whether work is left. Raises `Stopped` to end early."""
         context = self.context
         self._publish(self._settle())
         self.on_step()

@@ -1,4 +1,4 @@
-"""Runs the driver on a thread, while the caller's watches the clock and Ctrl-C, and saves."""
+"""Runs the driver on a new thread. The caller's thread watches the clock and Ctrl-C, and saves."""
 
 from __future__ import annotations
 
@@ -43,7 +43,7 @@ class Monitor:
         self._error: BaseException | None = None
 
     def run(self) -> Standing:
-        """Returns the last standing, which is also the one that the journal has been given."""
+        """Run the driver to its end or a stop. Returns the last standing, as the journal got it."""
         start = self._journal.restore() if self._journal else None
         try:
             threading.Thread(target=self._work, args=[start], name="mdbkit", daemon=True).start()
@@ -69,7 +69,7 @@ class Monitor:
             if not (start and start.open_work.is_done):
                 for block in self._warm_blocks:
                     context.pool.offer(*block, WARM_START)
-                if context.profile.is_on:  # A profile is of compiled code, and not of compiling.
+                if context.profile.is_on:  # Compile first, so that the profile excludes compiling.
                     context.pipeline.load()
                 context.pipeline.prepare()
             self._started = clock.now()

@@ -1,4 +1,4 @@
-"""Solves a graph of mostly isolated vertices on the few of them that a block could hold."""
+"""Shrinks a graph of mostly isolated vertices, keeping only as many of those as blocks can use."""
 
 from __future__ import annotations
 
@@ -18,17 +18,17 @@ R = TypeVar("R", bound=Result)
 
 
 class Trimmed:
-    """`graph` is what to search, and `restored` gives its result in the terms of the whole.
+    """`graph` is the graph to search, and `restored` maps its result back to the whole graph.
 
-    An isolated vertex misses a pair in any block, so a block holds at most k on a side, and any
-    k will do. One more for each block asked for leaves that many different choices, and shows
-    which blocks are not maximal.
+    An isolated vertex misses a pair in any block, so a block holds at most k of them on a side, and
+    they are interchangeable. Each side keeps k, plus one for each block asked for. The extra ones
+    allow that many different blocks, and show which blocks are not maximal.
     """
 
     def __init__(self, whole: Graph, config: Config) -> None:
         self.graph = self._whole = whole
         self.ids: tuple[Ids, Ids] | None = None
-        """The ids of `graph`'s vertices in the whole, or None if it is the whole."""
+        """The ids of `graph`'s vertices in the whole graph, or None if nothing was trimmed."""
         # A checkpoint names vertices by their ids in the whole graph.
         if isinstance(whole, HollowGraph) and config.run.checkpoint is None:
             problem = config.problem.resolve(whole)
@@ -53,7 +53,7 @@ class Trimmed:
     def _block(self, block: Block) -> Block:
         assert self.ids is not None
         graph, (lefts, rights) = self._whole, self.ids
-        if block.graph is not self.graph:  # what earlier disjoint blocks left
+        if block.graph is not self.graph:  # Earlier disjoint blocks' edges were removed from it.
             left, right = block.graph.edge_ids()
             graph = Graph.from_ids(lefts[left], rights[right], *graph.labels)
         return Block(graph, (lefts[block.ids[LEFT]], rights[block.ids[RIGHT]]), block.edges)

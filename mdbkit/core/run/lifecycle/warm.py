@@ -21,7 +21,7 @@ _MOST_NOTES = 5
 
 
 def usable_blocks(graph: Graph, problem: Problem, blocks: list[Labelled]) -> list[Sides]:
-    """The blocks that are valid here, less any vertices that are gone. The rest are reported."""
+    """The blocks that are valid once labels missing from `graph` are dropped. Warns of the rest."""
     if not blocks:
         log.warning("The warm start holds no block.")
         return []
@@ -51,7 +51,7 @@ def usable_blocks(graph: Graph, problem: Problem, blocks: list[Labelled]) -> lis
 
 
 class _Finder:
-    """Finds labels as a saved result spells them. Text also finds a number, and the reverse."""
+    """Finds vertices by their labels in a saved result. The text "1" and the number 1 match."""
 
     def __init__(self, labels: Sequence[Any], wanted: list[Sequence[Any]]) -> None:
         self._labels = labels

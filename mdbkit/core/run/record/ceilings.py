@@ -1,4 +1,4 @@
-"""The shapes that are still open, as windows that do not overlap, each with its ceiling."""
+"""Cells: windows of block shapes that are still open and do not overlap, each with a ceiling."""
 
 from __future__ import annotations
 
@@ -28,7 +28,7 @@ def within(cells: Cells, window: Round | Ceiling) -> Cells:
 
 
 def lowered(cells: Cells, ceiling: Ceiling, floor: int) -> Cells:
-    """The cells under one more ceiling, less those that allow no more than `floor` edges."""
+    """Apply `ceiling` to the cells, and drop the cells that then allow at most `floor` edges."""
     return tuple(part for cell in cells for part in _cut(cell, ceiling) if part.edges > floor)
 
 
@@ -48,7 +48,7 @@ def _cut(cell: Ceiling, ceiling: Ceiling) -> Iterator[Ceiling]:
         yield cell
         return
     low, high = list(cell.min_size), list(cell.max_size)
-    for side in range(2):  # Slice off what lies outside, so that the inside is left.
+    for side in range(2):  # Split off the parts of `cell` outside the ceiling's window.
         start, end = inside[0].min_size[side], inside[0].max_size[side]
         yield _cell(cell.edges, low, [*high[:side], start - 1, *high[side + 1 :]])
         yield _cell(cell.edges, [*low[:side], end + 1, *low[side + 1 :]], high)

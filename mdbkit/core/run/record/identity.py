@@ -46,10 +46,10 @@ class Mark:
     revision: int | None = None
     """A built-in's revision, or 0 if the hashes identify it. mdbkit 0.1.0 wrote none."""
     fault: str | None = None
-    """Why nothing identifies it."""
+    """Why the plugin cannot be identified, if it cannot."""
 
     def difference(self, new: Mark) -> str | None:
-        """Why work done under this mark is not to be trusted under `new`, as a sentence."""
+        """A sentence on why work done under this mark is unsafe under `new`; None if it is safe."""
         name, revision = f"'{new.name}'", self.revision
         if revision is None:
             if not self.release.startswith("mdbkit "):
@@ -58,7 +58,7 @@ class Mark:
         if fault := new.fault or self.fault:
             return f"Plugin {name} may have changed ({fault})"
         if revision and new.revision:
-            # An option that only one of them has came or went without a new revision.
+            # Compare only shared options: one may be added or removed without a new revision.
             old, now = json.loads(self.options), json.loads(new.options)
             same = revision == new.revision and all(
                 old[key] == now[key] for key in old.keys() & now
@@ -70,7 +70,7 @@ class Mark:
         return None if same else f"Plugin {name} has changed"
 
     def _same_code(self, other: Mark) -> bool:
-        """Bytecode is what really runs. Only source can be compared between two Pythons."""
+        """Compare bytecode, which is what runs, or source if the Python versions differ."""
         if self.python == other.python:
             return self.bytecode == other.bytecode
         return self.source == other.source != ""

@@ -31,7 +31,7 @@ class Searching:
 
     search: RoundSearch
     gap_floor: int
-    """Taken over from the saved search, if the part came from a checkpoint."""
+    """The `SavedSearch.gap_floor` of the part's checkpoint, or -1 if there was none."""
 
 
 @dataclass(eq=False)
@@ -71,7 +71,7 @@ class Proof:
         ]
 
     def bound(self) -> int:
-        """No block that is still unseen has more edges."""
+        """An upper bound on the edges of any block that the search has not seen yet."""
         return max((part.bound for part in self.parts), default=-1)
 
     def open_work(self) -> OpenWork:
@@ -108,7 +108,10 @@ class Proof:
         self.begin(part)
 
     def close_rounds(self) -> None:
-        """Forget the rounds that cannot hold a better block. One within a gap stays, unsearched."""
+        """Drop the rounds that cannot hold a better block.
+
+        A round that only the allowed gap rules out is no longer searched, but stays open.
+        """
         for part in self.parts:
             if part.search and part.search.is_finished:
                 self._cap(part, self._floor(part), SEARCH)
@@ -119,7 +122,7 @@ class Proof:
         self._keep(left)
 
     def lower(self, ceiling: Ceiling, source: str) -> int:
-        """Apply a prover's ceiling. Returns the highest bound that it has cut into, or -1."""
+        """Apply a prover's ceiling. Returns the highest old bound of a cell it lowered, or -1."""
         cut, before = -1, self.bound()
         for part in self.parts:
             cells = ceilings.lowered(part.cells, ceiling, self._context.threshold)
@@ -132,9 +135,10 @@ class Proof:
         return tuple(cell for part in self.parts for cell in part.cells)
 
     def planned(self, rounds: list[Round]) -> list[Part] | Ceiling:
-        """What is open, divided among other rounds; or shapes that matter and that they leave out.
+        """Divide the open cells among `rounds`, as parts, without changing the proof.
 
-        A present part is kept if a round gives it the same shapes and the same rows.
+        If `rounds` leave out a cell that could hold a better block, return that cell instead. An
+        existing part is reused if a round gives it the same cells and the same row side.
         """
         unplanned, parts = self.cells(), []
         present = {self._shapes(part): part for part in self.parts}
@@ -150,7 +154,7 @@ class Proof:
         return parts
 
     def replan(self, rounds: list[Round]) -> Ceiling | None:
-        """Search what is open in other rounds, unless they leave out shapes, which are returned."""
+        """Switch to `rounds`. If they leave out shapes that matter, return those and do nothing."""
         parts = self.planned(rounds)
         if isinstance(parts, Ceiling):
             return parts
@@ -172,7 +176,7 @@ class Proof:
         self._credit(source, before)
 
     def _credit(self, source: str, before: int) -> None:
-        """Name the source of a step, if the run's upper bound has fallen with it."""
+        """Record `source` as `bound_by` if the run's upper bound has fallen below `before`."""
         if max(self.bound(), self._context.pool.edges) < before:
             self._context.bound_by = source
 
@@ -193,7 +197,7 @@ class Proof:
         return (prepare.round_ceiling(self._context, item.round),)
 
     def _floor(self, part: Part) -> int:
-        """The part's finished units may have passed over blocks of up to so many edges."""
+        """The most edges of a block that the part's finished units may have skipped."""
         return max(self._context.goal, part.state.gap_floor)
 
     def _open_round(self, part: Part) -> OpenRound:

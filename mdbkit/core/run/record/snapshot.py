@@ -22,17 +22,17 @@ class SavedSearch:
     best: int
     digest: str
     counts: tuple[int, int]
-    """That graph's rows and columns."""
+    """The numbers of rows and columns of that graph."""
     units: list[Unit]
     gap_floor: int = -1
-    """If a gap was allowed, the work that is done has passed over blocks of up to so many edges."""
+    """If a gap was allowed, the most edges of a block that the finished work may have skipped."""
 
 
 @dataclass(frozen=True)
 class OpenRound:
     round: Round
     cells: Cells | None = None
-    """Where its unseen blocks can lie, and how large they can be; None if nothing is known."""
+    """The shapes of the round's unseen blocks, with their ceilings; None if nothing is known."""
     begun: SavedSearch | None = None
 
 
@@ -45,7 +45,7 @@ class OpenWork:
     done: int = 0
     """How many rounds are finished."""
     is_final: bool = False
-    """Whether the schedule has been asked again, with estimates."""
+    """Whether replanning has been done, or skipped because the proof is hopelessly long."""
 
     @property
     def is_done(self) -> bool:
@@ -67,7 +67,7 @@ class Journal(Protocol):
     """Keeps snapshots somewhere safe. Only the thread that called `solve` uses it."""
 
     def restore(self) -> Snapshot:
-        """Where the next search starts. It is called once for each."""
+        """The snapshot from which the next search starts. Called once for each search."""
 
     def refusal(self, fault: str) -> Exception:
         """The error for a restored snapshot that turns out to be wrong."""

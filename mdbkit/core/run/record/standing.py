@@ -14,11 +14,11 @@ class Standing:
     """Progress reports, checkpoints and the result are all made from one of these."""
 
     bound: int
-    """No block that is still unseen has more edges."""
+    """An upper bound on the edges of any block that the search has not seen yet."""
     complete: bool = False
     """Whether no work is left."""
     round: int = 0
-    """The round in hand, counted from 1; 0 before the schedule has run."""
+    """The current round, counted from 1; 0 before the schedule has run."""
     rounds: int = 0
     remaining_seconds: float | None = None
     open_work: OpenWork = field(default_factory=OpenWork)
@@ -28,7 +28,7 @@ class Standing:
     plugins: dict[str, PluginStats] = field(default_factory=dict)
     blocks: list[Block] = field(default_factory=list)
     proved: bool = False
-    """Whether `blocks` are the answer. A driver's `read` fills in both."""
+    """Whether `blocks` are proved optimal. A driver's `read` fills in `blocks` and `proved`."""
 
     def snapshot(self) -> Snapshot:
         counters = {

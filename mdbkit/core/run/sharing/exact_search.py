@@ -22,7 +22,7 @@ class ExactSearch:
         return THE_REST
 
     def deal(self, free: int, quota: int, packing: Packing) -> list[SearchJob]:
-        """The earliest rounds go first. A job ends when its round is due for a trial."""
+        """Deal from the earliest rounds first, with quotas that end when a tactic trial is due."""
         jobs: list[SearchJob] = []
         begun = 0
         for part in self.proof.parts:

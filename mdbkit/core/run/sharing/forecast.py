@@ -15,20 +15,20 @@ class Forecast:
     def __init__(self, context: Context, search: ExactSearch) -> None:
         self._context, self._search = context, search
         self.total = 0.0
-        """The last estimate of the whole proof, with what it had taken by then."""
+        """The last estimate of the whole proof's effort, including the effort already spent."""
         self.is_whole = False
         """Whether no sample of that estimate was cut short."""
         self.caution = WITHOUT_ESTIMATE
         self._steady = 0.0
-        """A mean of the last estimate and those before it, since one sample can be far off."""
+        """A running geometric mean of the estimates, since one sample can be far off."""
 
     def expected(self) -> float:
-        """The effort of the whole proof, with what it has taken so far."""
+        """The expected effort of the whole proof, including the effort already spent."""
         factor = WITH_ESTIMATE if self.is_whole else self.caution
         return max(self._steady, self._search.effort * factor)
 
     def remaining(self) -> float | None:
-        """The effort that is left, if there is a whole estimate that the search has not passed."""
+        """The effort left, or None if the last estimate was cut short or has been exceeded."""
         left = self.total - self._search.effort
         return left if self.is_whole and left > 0 else None
 
@@ -37,10 +37,10 @@ class Forecast:
         proof, spent, known = self._search.proof, self._search.effort, sampler.known
         goal, cells, quota = self._context.goal, proof.cells(), int(budget / 2)
         jobs, windows = [], []
-        # The costly rounds tend to come last, and a budget that runs out should have met them.
+        # Sample the last rounds first: they tend to cost most, and the budget may run out.
         for part in proof.parts[::-1]:
             search = part.search
-            # Planning waits for a whole estimate, which a scattered search may never give.
+            # Planning waits for `is_whole`, which a scattered search's units may never reach.
             if search and (proof.is_final or not search.is_scattered):
                 jobs.append(SampleJob(search.window, goal, quota, search, search.open_units()))
             else:
@@ -56,7 +56,7 @@ class Forecast:
         self._steady = math.sqrt(total * self._steady) if was_whole and self.is_whole else total
 
     def restart(self, sampler: Sampler, efforts: list[float | None], budget: float) -> Study[None]:
-        """Forget the old plan's estimates. `efforts` are those known of the new plan's rounds."""
+        """Forget the old plan's estimates. `efforts` has each new round's, or None if unknown."""
         self._steady = 0.0
         if None in efforts:
             yield from self.update(sampler, budget)

@@ -19,10 +19,10 @@ class Planner:
         self.forecast = Forecast(context, search)
         self._due = shares.FIRST_FORECAST * context.limits.slice_scale
         self._planned_for = math.inf
-        """The effort that the whole proof was to take, by the last plan."""
+        """The effort that the last plan predicted for the whole proof."""
 
     def next_study(self, sampler: Sampler) -> Study[None] | None:
-        """A forecast is due as the run grows, and sooner if the search has passed the last one."""
+        """The next forecast if it is due, or None. It is due sooner once the last is exceeded."""
         effort, forecast = self._dispatcher.effort, self.forecast
         is_passed = forecast.is_whole and forecast.remaining() is None
         if effort < (self._due / 2 if is_passed else self._due):
@@ -39,11 +39,11 @@ class Planner:
         budget, quota = shares.planning_budget(left / limits.slice_scale, cores, limits.time_limit)
         if left >= shares.HOPELESS:
             proof.is_final = True
-        elif is_wanted and budget >= quota:  # With less, the plan waits for a later forecast.
+        elif is_wanted and budget >= quota:  # A smaller budget defers planning to a later forecast.
             if is_misjudged:
                 sampler.known.clear()
             sampler.budget = budget
-            # A search that has outrun its estimate is taken to need as much again.
+            # If the search has exceeded its estimate, assume that it is half done.
             rest = left if is_misjudged else forecast.remaining() or self._search.effort
             efforts = yield from replan(self._context, proof, sampler, rest, quota, cores)
             self._planned_for = math.inf  # A faulty schedule is not asked again.

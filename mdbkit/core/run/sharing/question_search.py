@@ -1,4 +1,4 @@
-"""A search on the side, which asks only whether there is a block at all."""
+"""Answers a `Question` by a separate search, which stops at the first block that it finds."""
 
 from __future__ import annotations
 
@@ -27,7 +27,7 @@ class QuestionSearch:
         return max(1, min(usual, self._limit - self.search.effort))
 
     def finding(self) -> Finding | None:
-        """None while the search must go on."""
+        """The answer to the question, or None while the search must go on."""
         search = self.search
         if search is None:
             return Finding(proved=True, effort=self.setup)

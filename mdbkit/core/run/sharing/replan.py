@@ -20,10 +20,11 @@ log = logging.getLogger("mdbkit")
 def replan(
     context: Context, proof: Proof, sampler: Sampler, left: float, quota: int, cores: int
 ) -> Study[list[float | None] | None]:
-    """Ask the schedule, sample the first rounds that it lacked, and ask again, within the budget.
+    """Ask the schedule repeatedly, sampling the rounds that it wants estimates of, within budget.
 
-    The proof then takes the last plan, unless that throws work away and costs more than is `left`.
-    Returns the effort of each of its parts, where known; or None if the schedule left shapes out.
+    The proof then takes the last plan, unless that discards a begun search and is not known to cost
+    less than `left`, the effort that the present plan still needs. Returns the estimated effort of
+    each part (None if begun or unknown), or None if the schedule left shapes out.
     """
     goal, cells = context.goal, proof.cells()
     trimmed = cache(lambda round_: proof.window(round_, cells))
@@ -64,7 +65,7 @@ def replan(
 def _is_gain(
     proof: Proof, rounds: list[Round], estimate: Callable[[Round], float | None], left: float
 ) -> bool | None:
-    """Whether the rounds cost less than what is `left`. None if they would throw no work away."""
+    """Whether `rounds` are known to cost less than `left`. None if they discard no begun search."""
     parts = proof.planned(rounds)
     if isinstance(parts, Ceiling) or not any(x.search for x in proof.parts if x not in parts):
         return None
@@ -74,7 +75,7 @@ def _is_gain(
 
 
 def _warn(context: Context, shapes: Ceiling) -> None:
-    """The record carries `schedule` and `left_out`, so that a handler need not read the text."""
+    """Warn of shapes left out. The log record has `schedule` and `left_out` fields for handlers."""
     (use,) = context.pipeline.of("schedule")
     left, right = map("{:,} to {:,}".format, shapes.min_size, shapes.max_size)
     log.warning(

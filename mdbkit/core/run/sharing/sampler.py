@@ -32,14 +32,14 @@ class Sampler:
         self.budget = 0.0
         """The effort that samples may still take. A study sets it."""
         self.known: dict[tuple[Round, int], Estimate] = {}
-        """The whole estimates of rounds so far, by window and by the edges to beat."""
+        """The estimates of rounds that were not cut short, by window and by the edges to beat."""
         self._study: Study[None] | None = None
         self._waiting: deque[SampleJob] = deque()
         self._running = 0
         self._found: dict[SampleJob, Estimate] = {}
 
     def sample(self, jobs: list[SampleJob]) -> Study[list[Estimate]]:
-        """An estimate for each job. One that the budget does not reach gets no whole estimate."""
+        """An estimate for each job. Jobs not started before `budget` runs out get `_UNKNOWN`."""
         self._waiting.extend(jobs)
         yield
         return [self._found.pop(job, _UNKNOWN) for job in jobs]
@@ -48,7 +48,7 @@ class Sampler:
         return FIRST
 
     def deal(self, free: int, quota: int, packing: Packing) -> list[SampleJob]:
-        """A study chooses the quotas of its own samples."""
+        """Advance the study and deal its samples. The study sets their quotas, not `quota`."""
         self._study = self._study or self._next_study(self)
         while self._study and not self._running and not (self._waiting and self.budget > 0):
             self._waiting.clear()

@@ -1,8 +1,9 @@
-"""How a run's time is shared out: every constant of that, with its reason.
+"""The constants and formulas that share out a run's time, each with its reason.
 
-Amounts are efforts, which are about nanoseconds of one core. *Side work* is that of improvers and
-provers. It comes early, and stays a small part of a run that can finish. It takes most of a run
-that will be stopped first, since its block and its bound are all that such a run gives.
+Amounts are efforts, which are about nanoseconds of one core. *Side work* is the work of improvers
+and provers. It comes early, and stays a small part of a run that can finish. It takes most of a run
+that will hit its time limit, since such a run gives only a block and a bound. A plugin *gains* when
+it improves the best blocks or the bound.
 """
 
 from __future__ import annotations
@@ -24,61 +25,63 @@ until it has had its share of the whole expected proof."""
 _TRICKLE = 0.02
 """A plugin keeps this share of the run even if it never gains, since it still may."""
 _AFTER_A_GAIN = 4
-"""A plugin that gains may go on for so many times the effort that it had taken by then."""
+"""A plugin may take `on_trust`, plus this many times the effort it had used at its last gain."""
 _MOST_OVER_SEARCH = 8
-"""No plugin takes more than so many times the search's effort, so the search never starves."""
+"""No plugin takes more than this many times the search's effort, so the search never starves."""
 _SAFE, _LOST = 0.7, 1.3
-"""A proof that is expected to take the first share of the time limit is left to finish. Towards the
-second, more and more of the run counts as at risk."""
+"""Ratios of the proof's expected effort to the time limit. Up to `_SAFE`, none of the run counts as
+at risk of being stopped. The part at risk then rises linearly, to all of the run at `_LOST`."""
 LAST_STRETCH = 0.8
 """Effort is only roughly time. So after this share of the time limit the clock decides, and a proof
 that will not end in time gives way to side work."""
 PAUSE = 30_000_000
 """What a prover is charged for a pause, so that it is not asked again at once."""
 PER_CELL = 3_000
-"""What a prover is charged for each open cell that its ceiling is held against."""
+"""What a prover is charged for each open cell that its ceiling is compared with."""
 NEAR_THE_BOUND = 0.8
-"""A ceiling is a gain only if it cuts a cell this near the run's bound, which alone is reported."""
+"""A ceiling is a gain only if it lowers a cell whose bound is at least this share of the run's,
+since only the run's bound is reported."""
 
 # Estimates
 
 FIRST_FORECAST, FORECAST_GROWTH = 350_000_000, 3
-"""The run's effort at the first forecast, and its factor to the next: a long run needs few."""
+"""The run's effort at the first forecast, and the ratio between forecasts: few are needed."""
 LEAST_FORECAST, _FORECAST_SHARE, _MOST_FORECAST = 120_000_000, 0.03, 600_000_000
-"""A forecast gets enough to sample each round, and a little more as the run grows."""
+"""A forecast's budget: enough to sample each round, plus a share of the run so far, up to a cap."""
 WITH_ESTIMATE, WITHOUT_ESTIMATE = 1.5, 4
-"""A proof is expected to need at least so many times its effort so far, since samples miss rare
-large subtrees. The second factor doubles with each forecast that is cut short."""
+"""A proof is expected to need at least this many times its effort so far, since samples miss rare
+large subtrees. `WITHOUT_ESTIMATE` doubles with each forecast that is cut short."""
 
 # Trials of a round's tactics
 
 _FIRST_TRIAL, _TRIAL_PER_EDGE, _TRIAL_JOBS = 4_000_000, 20, 10
-"""A round has its first trial once that costs a fraction of what the round has taken: a job or two,
-in which some nodes are searched, and the round's graph may be turned into bits."""
+"""A round's effort at its first trial: a base, a term for each edge, and some round trips. That is
+a few times a trial's cost: a job or two, which search nodes and may build bit matrices."""
 TRIAL_GROWTH = 3
-"""The factor of a round's effort from one trial to the next."""
+"""The factor by which a round's effort grows from one trial to the next."""
 _TRIAL_SHARE = 0.06
 """All the trials of a run may take the effort of `first_trial`, and this share of its search."""
 _TRUSTED = 4
-"""No more than so many times the search so far counts as expected."""
+"""For the trials' budget, the expected effort is capped at this many times the search so far."""
 _LEAST_TRIAL, _MOST_TRIAL = 2_000_000, 100_000_000
-"""The limits of one sample's quota. A shorter one is seldom whole."""
+"""The limits of one sample's quota. A shorter sample would seldom complete."""
 WORTH_A_TRIAL = 5
-"""Other tactics are sampled only if the round has so many times a sample's cost left."""
+"""Other tactics are sampled only if the round's effort left is at least this many samples' cost."""
 
 # Planning
 
 _PLANNING_SHARE = 0.08
 """The share of the remaining proof, or of the time limit, that may go into choosing a plan."""
 _USUAL_PLANNING, _MOST_PLANNING = 1_500_000_000, 8_000_000_000
-"""The limit of that for each core, and the limit for a long proof that has time."""
+"""The usual cap on planning for each core, and the total for a long proof that has time."""
 _SAMPLES_IN_A_PLAN = 8
-"""One sample gets this fraction of a core's budget, so that a costly round cannot use it all.
-It gets no less than a sample of a forecast, or it would seldom be whole."""
+"""One sample gets a core's planning budget divided by this, so that a costly round cannot use it
+all. It gets at least half of `LEAST_FORECAST`, or it would seldom complete."""
 MISJUDGED = 2.5
-"""A proof is planned again once it is expected to take so many times what its plan promised."""
+"""A proof is planned again once it is expected to take this many times its plan's estimate."""
 HOPELESS = 1e13
-"""No plan helps a proof of hours enough to be worth the time of a run that will be stopped."""
+"""A proof with this much effort left (hours) is not replanned: the run will probably be stopped
+first, so a better plan would not repay its cost."""
 
 
 @dataclass(frozen=True)
@@ -96,7 +99,7 @@ class Outlook:
     delay: float = 0
     """What the other cores together lose while one job is dealt."""
     uncontested: int = 0
-    """The effort that is left of the quick start."""
+    """The effort left until side work and forecasts may begin (see `quick_effort`)."""
 
 
 @dataclass(frozen=True)
@@ -108,10 +111,13 @@ class Share:
     of_risk: float
     """Its share of the effort at risk."""
     on_trust: int
-    """What a plugin gets before it must have gained something."""
+    """The effort that a plugin may take without any gain."""
 
     def earned(self, outlook: Outlook, last_gain: int, jobs: int) -> float:
-        """`last_gain` is the plugin's effort when it last improved the block or the bound."""
+        """The total effort that a plugin may have taken by now.
+
+        `last_gain` is its effort at its last gain, and `jobs` is how many jobs it has finished.
+        """
         delays = jobs * outlook.delay
         early = min(_EARLY_PACE * outlook.total, self.of_proof * outlook.expected) - delays
         wanted = max(early, self.of_risk * outlook.at_risk)
@@ -120,9 +126,10 @@ class Share:
 
 
 IMPROVER = Share(of_proof=0.04, of_risk=0.3, on_trust=2_500_000_000)
-"""A local search gains seldom and by chance, so it is trusted for long."""
+"""A local search gains seldom and by chance, so it gets a large `on_trust`."""
 PROVER = Share(of_proof=0.01, of_risk=0.6, on_trust=600_000_000)
-"""A prover that helps gains steadily, and a stopped run's bound is further off than its block."""
+"""A useful prover gains steadily, so its `on_trust` is small. Its `of_risk` is large, since a
+stopped run's bound is further from the optimum than its block is."""
 
 
 def quick_effort(edges: int, scale: float) -> int:
@@ -134,16 +141,17 @@ def first_trial(edges: int, round_trip: int) -> int:
 
 
 def trial_quota(credit: int, searched: int, expected: float) -> int:
-    """For one sample; 0 if the trials have had their share. `expected` may be far too high.
+    """The quota for one sample of a trial, or 0 if the trials have used up their share.
 
-    `credit` is what trials may take in any run, less what they have taken.
+    `credit` is the allowance that trials have in any run, less what they have spent. `expected` is
+    capped, since it may be far too high.
     """
     left = credit + _TRIAL_SHARE * (searched + min(expected, _TRUSTED * searched))
     return int(min(left, _MOST_TRIAL)) if left >= _LEAST_TRIAL else 0
 
 
 def at_risk(total: int, expected: float, limit: float | None) -> float:
-    """`limit` is the time limit as an effort."""
+    """The part of `total` that is at risk (see `_SAFE`). `limit` is the time limit as an effort."""
     if limit is None:
         return 0.0
     return total * min(1.0, max(0.0, expected / max(limit, 1) - _SAFE) / (_LOST - _SAFE))

@@ -22,20 +22,20 @@ from mdbkit.core.search.searcher import Outcome
 
 
 class SideWork:
-    """A source that may take the effort which its `share` has earned."""
+    """The source of one improver's or prover's jobs. Its `share` limits its effort."""
 
     share: Share
 
     def __init__(self) -> None:
         self.effort = 0
-        """What it has taken, with the quotas of its running jobs."""
+        """The effort that the plugin has used, plus the quotas of its running jobs."""
         self.has_ended = False
         self._last_gain = self._jobs = 0
 
     def claim(self, outlook: Outlook) -> Claim:
-        """The plugin that has had the least part of its share goes first.
+        """Claim the unused effort. The plugin that has used the least part of its share goes first.
 
-        So the plugins take turns when all are owed much, and none waits until the time is up.
+        Plugins thus take turns when all have much effort unused, and none waits until time is up.
         """
         earned = self.share.earned(outlook, self._last_gain, self._jobs)
         owed = 0 if self.has_ended else earned - self.effort

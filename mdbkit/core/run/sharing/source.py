@@ -14,7 +14,7 @@ from mdbkit.core.search.searcher import Outcome
 
 
 class Claim(NamedTuple):
-    """What a source asks for. It is passed over until `effort` comes to half a job."""
+    """A source's request for time. The source is skipped until `effort` exceeds half a quota."""
 
     priority: float
     effort: float
@@ -30,13 +30,13 @@ class Source(Protocol):
     """Only the driver's thread calls a source."""
 
     def claim(self, outlook: Outlook) -> Claim:
-        """It must change nothing, since it is asked several times for each dealing."""
+        """The source's current claim. No side effects: `fill_slots` asks several times."""
 
     def deal(self, free: int, quota: int, packing: Packing) -> Iterable[Job]:
         """Jobs for up to `free` slots, each of about `quota`. There may be none."""
 
     def take(self, job: Any, outcome: Outcome) -> None:
-        """Hear what became of one of its jobs."""
+        """Receive the outcome of one of this source's jobs."""
 
 
 def fill_slots(

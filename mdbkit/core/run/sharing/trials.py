@@ -1,8 +1,8 @@
-"""Chooses the tactic of each long round, by samples of its search under every tactic.
+"""Chooses the tactic of each long round by trials: samples of its search under every tactic.
 
-A round begins with the tactic that `Tactics` remembers. If it goes on for long, it is sampled under
-each, from the same roots, and it starts again under another that promises to beat what is left.
-Trials recur with larger samples as the round grows, for as long as the tactics are close.
+A round begins with the tactic that `Tactics` remembers. A long round is sampled under each tactic,
+from the same roots. It restarts under another if that should take less effort than the present
+search has left. Trials recur with larger samples as the round grows, while the tactics are close.
 """
 
 from __future__ import annotations
@@ -28,7 +28,10 @@ class Trials:
         self._spent = 0
 
     def effort_until_due(self, part: Part) -> float:
-        """There are no trials if the schedule gave the tactic, or the search has none."""
+        """The effort until the part's next trial.
+
+        It is infinite if the schedule fixed the tactic, or there is no other tactic to try.
+        """
         search = part.search
         if search is None or part.round.tactic:
             return math.inf
@@ -45,13 +48,13 @@ class Trials:
         return None
 
     def _trial(self, sampler: Sampler, part: Part, search: RoundSearch) -> Study[None]:
-        """The present tactic is sampled first, which shows what a better one would be worth."""
+        """Sample the present tactic, then the others if enough is left. Restart if one wins."""
         self._due[search] = due = shares.TRIAL_GROWTH * search.effort
         present = search.window.tactic
         # Every sample of a trial has the same credit, so that a costly one cannot starve the rest.
         credit = shares.first_trial(self._context.graph.edge_count, 0) - self._spent
         own = yield from self._estimate(sampler, search, present, credit, 0)
-        # A search that has outrun its estimate is taken to need as much again.
+        # If the search has exceeded its estimate, assume that it is half done.
         left = own.effort - search.effort if own.effort > search.effort else search.effort
         if not own.cost or (own.is_whole and left < shares.WORTH_A_TRIAL * own.cost):
             return
