@@ -21,7 +21,8 @@ from mdbkit.core.search.subproblem import Subproblem
 NO_BOUND = 2**62
 """What a bound returns when it has nothing to say."""
 
-# Only some kinds can choose between equal blocks. The others keep them all.
+# The second argument is the default of `keeps`. It is "optimum" for the kinds that can choose
+# between equally good blocks.
 heuristic = Declare("heuristic", "maximal")
 schedule = Declare("schedule", "maximal")
 graph_reduction = Declare("graph_reduction", "optimum")

@@ -1,4 +1,4 @@
-"""What the engine knows of a plugin. The framework builds on the search, not the reverse."""
+"""The engine's view of a plugin, as a protocol, so that `search` need not import `framework`."""
 
 from collections.abc import Callable
 from typing import Any, Protocol, TypeVar

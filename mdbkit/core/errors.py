@@ -17,7 +17,7 @@ class InputError(MdbkitError, ValueError):
 
     exit_code = 2
     why: dict[str, dict[str, list[tuple[int, str]]]]
-    """Set by a reader: the readings that it weighed, each with the signs for and against it."""
+    """Set by a reader: the ways it tried to read a table, each with the signs for and against."""
 
 
 class ConfigError(MdbkitError, ValueError):
@@ -37,7 +37,7 @@ class PluginLoadError(PluginError):
 
 
 def nearest(word: str, choices: Iterable[str]) -> str:
-    """The end of an error message: the closest right spelling, or else all of them."""
+    """A hint to end an error message: the choice closest to `word`, or else all the choices."""
     known = sorted(choices)
     close = get_close_matches(word, known, n=1, cutoff=0.5)
     return f"Did you mean '{close[0]}'?" if close else f"Choose from: {', '.join(known)}."

@@ -1,6 +1,7 @@
-"""One view of the data frames of other libraries, none of which is imported unasked.
+"""One interface to pandas, Polars and Arrow data frames. No library is imported until needed.
 
-Arrow carries every frame but pandas', whose index and Python objects it would lose.
+Every frame is read through Arrow, except a pandas frame: Arrow would lose its index and its Python
+objects.
 """
 
 from __future__ import annotations
@@ -18,7 +19,7 @@ from numpy.typing import NDArray
 from mdbkit.core.errors import InputError, nearest
 
 Numbered = tuple[NDArray[np.integer], Sequence[Any]]
-"""Each cell's place among the distinct values, or -1 if it is missing; and those values."""
+"""A column as `(ids, distinct values)`. An id is a cell's index among the values; -1 if missing."""
 
 
 class Frame(ABC):
@@ -27,7 +28,7 @@ class Frame(ABC):
     names: list[Any]
     length: int
     index: tuple[int, ...] = ()
-    """The places of the index's levels. A level without a name is called ""."""
+    """The positions in `names` of the index's levels. A level without a name is called ""."""
     is_pivot = False
     """Whether the column names are known to be the values of one variable."""
     is_text = False
@@ -39,11 +40,11 @@ class Frame(ABC):
 
     @abstractmethod
     def numbered(self, place: int) -> Numbered:
-        """The values come in the order of their first appearance."""
+        """Number a column's distinct values, in the order of their first appearance."""
 
     @abstractmethod
     def numbers(self, place: int) -> NDArray[np.float64] | None:
-        """A column of numbers or truth values, with NaN for missing; None for any other."""
+        """A numeric or boolean column as floats, with NaN where missing; None for other types."""
 
     def load(self, places: Sequence[int]) -> None:  # noqa: B027
         """Announce the columns that will be read whole."""
@@ -132,7 +133,11 @@ class ArrowFrame(Frame):
         return as_numpy(column.cast(pa.float64(), safe=False).combine_chunks(), np.float64, np.nan)
 
     def _describe(self, schema: Any) -> None:
-        """A table that came from pandas notes its index, and stores a range as its ends alone."""
+        """Set the column names, the index and `is_pivot` from the schema.
+
+        A table from pandas describes its index in metadata. A range index has no column there,
+        only a start, a stop and a step.
+        """
         notes = schema.pandas_metadata or {}
         self.names = list(schema.names)
         self._ranges: dict[int, range] = {}
@@ -205,7 +210,7 @@ class PolarsFrame(ArrowFrame):
 
 
 def frame_of(data: Any) -> Frame | None:
-    """None for an object that is no data frame."""
+    """Wrap `data` as a `Frame`, or return None if it is not a data frame."""
     if is_instance(data, "pandas", "DataFrame"):
         return PandasFrame(data)
     if is_instance(data, "pandas", "Series"):
@@ -225,13 +230,13 @@ def frame_of(data: Any) -> Frame | None:
 
 
 def is_instance(data: Any, library: str, *classes: str) -> bool:
-    """An object can be a library's only if that library is already imported."""
+    """`isinstance` without an import: if `library` is not loaded, `data` is not of its classes."""
     module = sys.modules.get(library)
     return any(isinstance(data, getattr(module, name, ())) for name in classes)
 
 
 def renumbered(ids: NDArray[np.integer], labels: Sequence[Any]) -> Numbered:
-    """Only the labels that are used, in the order of their first use."""
+    """Drop the labels that `ids` does not use, and renumber the rest in order of first use."""
     firsts = np.full(len(labels), len(ids))
     np.minimum.at(firsts, ids, np.arange(len(ids)))
     used = ids[np.sort(firsts[firsts < len(ids)])]
@@ -256,7 +261,7 @@ def _plain(column: Any) -> Any:
 
 
 def as_numpy(column: Any, dtype: Any, missing: float = 0) -> NDArray[Any]:
-    """An Arrow array, seen by NumPy. Arrow's own conversions would import pandas."""
+    """Convert an Arrow array to NumPy. Arrow's own conversions would import pandas."""
     start, stop = column.offset, column.offset + len(column)
     if column.null_count == len(column):
         return np.full(len(column), missing, dtype)

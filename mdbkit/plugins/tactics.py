@@ -1,8 +1,9 @@
 """The two tactics of the row search, between which a run chooses by trials.
 
-With any rows, a child takes a row that may miss columns, so the columns fall slowly. With full
-rows, a child keeps only that row's neighbours, but a block is met up to k + 1 times. Either can be
-twenty times as fast as the other, and no simple measure of the graph tells which.
+Under ANY_ROWS, a child takes a row that may miss columns, so the candidate columns shrink slowly.
+Under FULL_ROWS, a child takes a full row and keeps only that row's neighbours, but the search meets
+a block up to k + 1 times. Either tactic can be twenty times as fast as the other, and no simple
+measure of the graph tells which.
 """
 
 from mdbkit.sdk import ROWS, Stage
@@ -11,5 +12,5 @@ ANY_ROWS, FULL_ROWS = 1, 2
 
 
 def row_tactics(stage: Stage) -> int:
-    """The two differ only where a row may miss something, and yet some row must be full."""
+    """The number of tactics: 2 if a row may miss something and yet some row must be full, or 1."""
     return FULL_ROWS if 0 < stage.k < stage.min_size[ROWS] else ANY_ROWS

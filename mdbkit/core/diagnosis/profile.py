@@ -1,8 +1,8 @@
 """Says where a run's time goes: to each plugin, or to the engine.
 
-What runs as Python is timed by the clock. A compiled rule takes less time than reading a clock
-would, so only the whole compiled search is timed. A thread looks now and then at which rule is
-running, and that time is divided in proportion to what it saw.
+Python code is timed by the clock. A compiled rule takes less time than reading a clock would, so
+only the whole compiled search is timed. A sampler thread notes at intervals which rule is running,
+and the search's time is divided among the rules in proportion to those samples.
 """
 
 from __future__ import annotations
@@ -15,7 +15,7 @@ from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass, field
 
 ENGINE = "the engine"
-"""With a space, so that no plugin has this name."""
+"""The name for time spent outside plugins. It has a space, so no plugin can have this name."""
 _COMPILED = "the compiled search"
 _INTERVAL = 0.01
 """Seconds between samples. At 0.002, waking the sampler slowed a search by over 3%."""
@@ -26,13 +26,13 @@ Account = str | Callable[[], str] | None
 
 @dataclass
 class Times:
-    """What has been measured, by name. It is plain data, so that a worker can send it."""
+    """Seconds and samples, by account name. They are plain data, so that a worker can send them."""
 
     seconds: defaultdict[str, float] = field(default_factory=lambda: defaultdict(float))
     samples: Counter[str] = field(default_factory=Counter)
 
     def divided(self) -> dict[str, float]:
-        """The seconds by name, with those of the compiled search shared out."""
+        """The seconds by name, with the compiled search's seconds divided by the samples."""
         seconds = self.seconds.copy()
         compiled, samples = seconds.pop(_COMPILED, 0.0), self.samples or Counter([ENGINE])
         for name, count in samples.items():
@@ -52,11 +52,11 @@ class Profile:
         self._is_sampling = False
 
     def timing(self, account: Account) -> AbstractContextManager[None]:
-        """Charge this thread's time to an account, except while another is opened inside."""
+        """Charge this thread's time to `account`, except during a nested call of `timing`."""
         return self._timing(account) if self.is_on else nullcontext()
 
     def take(self) -> Times:
-        """All that has been measured since the last call, also in steps that have not ended."""
+        """Return the times since the last call, including those of `timing` blocks still open."""
         with self._lock:
             for thread, (account, _) in list(self._open.items()):
                 self._switch(thread, account)

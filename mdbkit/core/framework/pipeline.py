@@ -32,10 +32,10 @@ from mdbkit.core.search import blocks, convert, engine, restrict
 from mdbkit.core.search.rule import Compiled, rule_kernel
 
 COMPILED_KINDS = ("decomposition", "bound", "node_reduction", "branching")
-"""In the order of the engine's table of rules."""
+"""The kinds that are compiled, in the order of the engine's table of rules."""
 _ENGINE_KERNELS: Any = (engine.search, convert.export_node, blocks.measure, *restrict.KERNELS)
 _MAIN_KINDS = [kind for kind in KIND_KEYS if kind not in ("improver", "prover")]
-"""The kinds that every run uses. The other two are side work."""
+"""The kinds that every run uses. Improvers and provers run only beside a long search."""
 
 
 @dataclass(frozen=True)
@@ -54,7 +54,7 @@ class Use:
         return [x for x in (self.plugin.function, self.plugin.table) if x]
 
     def table(self, stage: Stage) -> Words:
-        """The plugin's table for a round: a flat copy, which nobody can change afterwards."""
+        """Make the plugin's table for a round, as a flat, read-only copy."""
         assert self.plugin.table is not None
         try:
             with self.blamed():
@@ -98,14 +98,14 @@ class Use:
 class Pipeline:
     uses: tuple[Use, ...]
     config: PipelineConfig
-    """Every key written out, including optional steps that this problem leaves out."""
+    """The full configuration, including optional steps that are left out for this problem."""
 
     def of(self, kind: str) -> list[Use]:
         return [use for use in self.uses if use.plugin.kind == kind]
 
     @cached_property
     def compiled(self) -> list[Use]:
-        """The uses behind `rules`, in the same order."""
+        """The uses of compiled plugins, in the same order as `rules`."""
         return [use for kind in COMPILED_KINDS for use in self.of(kind)]
 
     @cached_property
@@ -117,7 +117,7 @@ class Pipeline:
 
     @property
     def rules(self) -> list[Compiled]:
-        """The compiled plugins. They are loaded, unless `defer` has put that off."""
+        """The compiled plugins, with their machine code loaded unless `defer` postponed that."""
         for rule in self._rules:
             if not rule.load_later:
                 rule.load()
@@ -135,8 +135,8 @@ class Pipeline:
     def defer(self, edges: int) -> None:
         """If the graph is small and kernels are not in the cache, let runs try them as Python.
 
-        A pipeline with a user's rule is never tried so: only the compiler finds that rule's
-        errors, and Python's integers may give it other values.
+        A pipeline with a user's rule is always compiled: only the compiler finds that rule's
+        errors, and the rule may compute other values with Python's unbounded integers.
         """
         if not interpreted.is_worth_a_trial(edges):
             return
@@ -150,9 +150,9 @@ class Pipeline:
                 rule.load_later = load
 
     def prepare(self) -> None:
-        """Load what every run needs, less what is deferred.
+        """Load the machine code that every run needs, except what `defer` has postponed.
 
-        A quick run starts no side work, so its built-in kernels are loaded only when needed.
+        Built-in improvers' and provers' kernels are loaded later, since a quick run uses neither.
         """
         crash.suspect(use.plugin for use in self.uses)
         if any(rule.load_later for rule in self._rules):
@@ -173,7 +173,7 @@ class Pipeline:
         return [Compiled(use.plugin, use.options) for use in self.compiled]
 
     def _load(self, built_in: list[Kernel]) -> None:
-        """Users' code goes first, so that its errors are reported without a wait."""
+        """Load the rules and kernels. Users' code goes first, so that its errors show at once."""
         with compiling(built_in):
             for rule in self._rules:
                 if not rule_kernel(rule.plugin).is_built_in:
@@ -190,9 +190,9 @@ class Pipeline:
                         _load_for(use.plugin, function, kernel)
 
     def built_in_kernels(self, kinds: Iterable[str] = KIND_KEYS) -> list[Kernel]:
-        """The engine's kernels, and those of the plugins of these kinds.
+        """The engine's kernels, and those of the built-in plugins of `kinds`, in compiling order.
 
-        The rules follow the engine, since they reuse many of the helpers compiled for it.
+        The rules follow the search kernel, since they reuse many of the helpers compiled for it.
         """
         uses = [use for kind in kinds for use in self.of(kind)]
         rules = [rule_kernel(use.plugin) for use in reversed(self.compiled) if use in uses]
@@ -202,7 +202,11 @@ class Pipeline:
 
 
 def _kernels_near(function: Any) -> list[Kernel]:
-    """Those that its module names, and those beside the classes that it takes from its package."""
+    """The kernels that `function` may call.
+
+    These are the kernels among its globals, and those in the module of any class that its own
+    module imports from the same package.
+    """
     values = list(function.__globals__.values())
     package = (function.__module__ or "").rpartition(".")[0]
     for kind in [value for value in values if isinstance(value, type)]:
@@ -225,10 +229,10 @@ def _load_for(plugin: Plugin, function: Any, kernel: Kernel) -> None:
 
 
 def compose(config: Config, registry: Registry) -> PipelineConfig:
-    """The preset, under the keys of `[pipeline]`, joined by the plugins handed to the run.
+    """The run's pipeline: the preset, overridden by `[pipeline]`, plus the plugins passed in.
 
-    A handed plugin joins unless the pipeline names it or `[pipeline]` spells out its kind. It
-    replaces the schedule or decomposition, goes before the branchings, or else comes last.
+    A plugin passed to the run is added unless the pipeline names it or `[pipeline]` lists its kind.
+    It replaces the schedule or decomposition, goes before the branchings, or else comes last.
     """
     pipeline = config.pipeline.over(registry.get("preset", config.preset).pipeline)
     for plugin in registry.extras:
@@ -241,7 +245,7 @@ def compose(config: Config, registry: Registry) -> PipelineConfig:
 
 
 def resolve(config: PipelineConfig, problem: Problem | None, registry: Registry) -> Pipeline:
-    """Without a problem, only the names and the options are checked."""
+    """Look up and check each step's plugin. With no `problem`, exactness is not checked."""
     uses = []
     for kind, key in KIND_KEYS.items():
         if kind in SINGLE_KINDS and not config.steps(kind):

@@ -62,9 +62,9 @@ class Plugin:
     table: Callable[..., Any] | None = None
     """Makes the array that the plugin reads in a round, from a stage and any options."""
     memory_mb: float = 0
-    """The most that the plugin's words of each lifetime may take on one thread."""
+    """The limit per thread on each of the plugin's thread, subproblem and inherited words."""
     tactics: Callable[..., int] | None = None
-    """Says from a round's stage how many values of `node.tactic` the run may choose from."""
+    """Given a round's stage, returns how many values of `node.tactic` the run may choose from."""
 
     @property
     def description(self) -> str:

@@ -20,7 +20,8 @@ from mdbkit.core.search.sparse import SparseGraph
 class Stage:
     """A graph and the blocks that matter in it. Every pair is (rows, columns).
 
-    Except for a graph reduction or a table, the graph is the input, with its left side as the rows.
+    A graph reduction, and a plugin's `table` and `tactics` functions, get a round's graph. Other
+    plugins get the input graph, with its left side as the rows.
     """
 
     graph: SparseGraph
@@ -37,15 +38,15 @@ class Stage:
     known: Callable[[], Sequence[tuple[int, tuple[Ids, Ids]]]] = list
     """For a heuristic or improver: the blocks so far, best first, as (edges, (rows, columns))."""
     seed: int = 0
-    """For an improver: each copy that runs at the same time has another."""
+    """For an improver: its random seed. Copies that run at the same time get different seeds."""
     spend: Callable[[int], None] = lambda _nanoseconds: None
     """For an improver or a prover: report the work just done, in nominal nanoseconds."""
     open_rounds: Callable[[], Mapping[Round, int]] = dict
     """For a prover: the rounds that are not finished, each with the bound on its blocks."""
     goal: Callable[[], int] = lambda: -1
-    """For a prover: no bound below this is of any use."""
+    """For a prover: the upper bound at which the run ends, so a lower one gains nothing."""
     estimate: Callable[[Round], float | None] = lambda _round: None
-    """For a schedule: the effort of a round, by a sample; None if no time can be spared for it."""
+    """For a schedule: a round's effort, estimated from a sample; None if it is not sampled yet."""
     _row_side: int = 0
     _input_ids: tuple[Ids, Ids] | None = None
     """None if the graph numbers its vertices as the input does."""
@@ -73,7 +74,7 @@ class Stage:
         return side ^ self._row_side
 
     def largest(self, side: int, other_size: int) -> int:
-        """The most vertices that degrees allow on `side`, opposite `other_size` or more."""
+        """The most vertices that degrees allow on `side`, if the other has `other_size` or more."""
         return min(self.max_size[side], self.shapes.largest(side, other_size))
 
     def parallel(self, function: Callable[[int, int], object]) -> None:
@@ -85,7 +86,7 @@ class Stage:
             list(pool.map(function, range(self.threads), [self.threads] * self.threads))
 
     def but(self, **fields: object) -> Stage:
-        """The same graph, and all that has been worked out about it, with other fields changed."""
+        """A copy of the stage with `fields` changed. It shares the graph and the cached values."""
         stage = copy.copy(self)
         vars(stage).update(fields)
         return stage

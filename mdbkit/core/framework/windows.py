@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from mdbkit.core.problem import UNLIMITED
 
 MOST_TACTICS = 8
-"""Each one costs a sample in every trial."""
+"""The most tactics that a plugin may offer. Each one costs a sample in every trial."""
 
 
 def _as_whole_numbers(window: Round | Ceiling) -> None:

@@ -8,4 +8,4 @@ not worth compiling and with NUMBA_DISABLE_JIT=1.
 import time
 
 IMPORTED_AT = time.time()
-"""A source file that has changed since may not be what this process runs."""
+"""A source file edited after this time may differ from the code that this process runs."""

@@ -1,7 +1,7 @@
 """Shares the compiling of kernels among processes, since Numba compiles one thing at a time.
 
-This process takes a list of kernels from the front, and its children take it from the back and
-fill the cache. It never waits for them: what it does not find in the cache, it compiles itself.
+This process compiles a list of kernels from the front. Its children work from the back, and save
+to the cache. The parent never waits for them: it compiles any kernel that is not yet in the cache.
 """
 
 import atexit
@@ -26,13 +26,13 @@ from mdbkit.core.native import clock, interpreted, store, watching
 from mdbkit.core.native.kernel import Kernel, announce
 
 _MOST_CHILDREN = 3
-"""The engine is a third of the work and cannot be split, so more would only take memory."""
+"""The engine is a third of the work and cannot be split, so more children would only use memory."""
 _KERNELS_PER_CHILD = 4
-"""A child takes about as long to start as this process takes to compile so many small kernels."""
+"""A child takes about as long to start as the parent takes to compile this many small kernels."""
 _CHILD_SECONDS = 600
 """A child that is still running after this long is stuck, and ends itself."""
 _POLL_SECONDS = 0.25
-"""A wait without a limit does not notice Ctrl-C on every system."""
+"""The timeout of each wait for the compiler. On some systems, an endless wait ignores Ctrl-C."""
 _PR_SET_PDEATHSIG = 1
 _CHILD = f"""
 import sys
@@ -59,7 +59,8 @@ def compiling(kernels: Sequence[Kernel]) -> Iterator[None]:
 def load_all(kernels: Sequence[Kernel]) -> None:
     """Load these built-in kernels. Put the slowest to compile first.
 
-    Another thread compiles, and goes on after Ctrl-C. Interrupted, Numba may never work again.
+    The compiling runs on another thread, which Ctrl-C does not stop: once interrupted, Numba may
+    not work again in this process.
     """
     if not (missing := _missing(kernels)):
         return
@@ -82,7 +83,7 @@ def load_all(kernels: Sequence[Kernel]) -> None:
 
 
 def load_or_defer(kernels: Sequence[Kernel], edges: int) -> None:
-    """As `load_all`, but a problem of few edges first tries the kernels as Python."""
+    """As `load_all`, but if `edges` is small, first try to run uncompiled kernels as Python."""
     if interpreted.is_worth_a_trial(edges) and not all(kernel.is_ready() for kernel in kernels):
         for kernel in kernels:
             kernel.defer(lambda: load_all(kernels))
@@ -118,7 +119,7 @@ def _shared(kernels: Sequence[Kernel]) -> Iterator[None]:
     with clock.paused(), global_compiler_lock, _without_collections():
         announce()
         try:
-            _start_children(_missing(kernels))  # Another thread may have held the lock for them.
+            _start_children(_missing(kernels))  # Another thread may have compiled some by now.
             yield
             for kernel in kernels:
                 kernel.load()
@@ -128,7 +129,7 @@ def _shared(kernels: Sequence[Kernel]) -> Iterator[None]:
 
 @contextmanager
 def _without_collections() -> Iterator[None]:
-    """Numba makes many objects and little garbage, so looking for cycles would only take time."""
+    """Pause the garbage collector, which only wastes time on the many live objects of Numba."""
     was_enabled = gc.isenabled()
     gc.disable()
     try:
@@ -153,7 +154,7 @@ def _start_children(kernels: Sequence[Kernel]) -> None:
 
 
 def _has_interpreter() -> bool:
-    """In a frozen application, or one that embeds Python, `sys.executable` is the application."""
+    """Whether `sys.executable` is Python, and not a frozen application or one that embeds it."""
     frozen = getattr(sys, "frozen", False) or "__compiled__" in globals()
     return not frozen and os.path.basename(sys.executable or "").lower().startswith("python")
 

@@ -1,5 +1,8 @@
-"""The clock of time limits. It stands still while a kernel is compiled, or is run as Python to
-avoid compiling, so that a run gets as far within its limit whatever the cache holds."""
+"""The clock for time limits.
+
+It stops while a kernel is compiled, or is run as Python to avoid compiling. A run therefore gets
+equally far within its limit, whatever the cache holds.
+"""
 
 import threading
 import time

@@ -1,11 +1,12 @@
-"""Runs a kernel as Python, with the integers that it has when compiled.
+"""Runs a kernel as Python, with the integer semantics of compiled code.
 
 Compiled code reads every item as a 64-bit integer, and stores as many bits as fit. NumPy would
 keep a sum of `uint8` items in 8 bits, take `True + True` for `True`, and refuse to store 256.
 
-A *trial* is such a run in place of compiling. It notes what each write replaces, so that it can be
-undone once the process has spent its allowance of steps. The compiled kernel then starts from the
-same memory, and the caller cannot tell which of the two answered.
+A *trial* runs a kernel as Python to avoid compiling it. Each read or write is a *step*, and a
+process has a fixed allowance of steps. A trial logs the old value at each write, so that it can be
+undone when the allowance runs out. The compiled kernel then starts from the same memory, and the
+caller cannot tell which of the two answered.
 """
 
 from __future__ import annotations
@@ -27,7 +28,7 @@ _NEGATIVE = "index {} is negative, and compiled code does not count from the end
 TRIAL_STEPS = 1_500_000
 """The reads and writes that all the trials of a process may make: about two seconds' worth."""
 _STEPS_PER_EDGE = 100
-"""Even a sparse graph, with next to no search, takes about twice this."""
+"""A low estimate: even a sparse graph, with almost no search, takes about twice this per edge."""
 
 
 class Abandoned(Exception):
@@ -126,12 +127,12 @@ class Pointer(np.ndarray):
         return map(self.__getitem__, range(len(self)))
 
     def __array_wrap__(self, array: Any, _context: Any = None, return_scalar: bool = False) -> Any:
-        """What NumPy computes from it is NumPy's own again."""
+        """Make NumPy's operations on a `Pointer` return plain arrays and scalars."""
         return array[()] if return_scalar else array
 
 
 def run(function: Callable[..., Any], arguments: list[Any], call: Call | None = None) -> Any:
-    """Call a kernel's function."""
+    """Call a kernel's function as Python. Without `call`, it has no step limit and no undo."""
     outer, thread.call = thread.call, call or Call(Allowance(math.inf), undoable=False)
     try:
         value = function(*arguments)
@@ -141,9 +142,9 @@ def run(function: Callable[..., Any], arguments: list[Any], call: Call | None = 
 
 
 def trial(function: Callable[..., Any], arguments: list[Any]) -> Any:
-    """Call a kernel's function, or else leave all memory as it was and raise Abandoned.
+    """Call a kernel's function as Python. If the steps run out, undo it and raise Abandoned.
 
-    An error abandons the trial too, so the compiled kernel decides whether there is one.
+    An error abandons the trial too, so that only the compiled kernel reports errors.
     """
     call = Call(_trials, undoable=True)
     try:
@@ -159,7 +160,7 @@ def trial(function: Callable[..., Any], arguments: list[Any]) -> Any:
 
 
 def is_worth_a_trial(edges: int) -> bool:
-    """Whether the steps that are left may be enough for a problem of so many edges."""
+    """Whether the steps that are left may be enough for a graph with this many `edges`."""
     return os.environ.get("MDBKIT_INTERPRET") != "0" and edges * _STEPS_PER_EDGE < _trials.steps
 
 

@@ -25,14 +25,14 @@ from mdbkit.core.reflect.description import Description
 F = TypeVar("F", bound=Callable[..., Any])
 
 _LOADED: dict[str, Any] = {}
-"""Machine code that its key describes in full."""
+"""Machine code by cache key, for kernels whose key covers everything that they depend on."""
 _UNSHARED: list[_Version] = []
-"""All other machine code. It may point into its snapshot, and a search may still be running it."""
+"""Keeps all other kernels alive: a search may still run their code, which may use its snapshot."""
 _storing = True
 
 
 def helper(function: F) -> F:
-    """Let compiled code call this function. Python still calls it as it is."""
+    """Let compiled code call this function. Called from Python, it still runs as plain Python."""
     if inspect.isfunction(function):
         setattr(function, extensions.HELPER, True)
     return register_jitable(**linking.HELPER_OPTIONS)(function)
@@ -48,14 +48,14 @@ def kernel(function: F) -> F:
 
 @dataclass
 class _Version:
-    """A kernel as it was at one time."""
+    """A snapshot of a kernel's code, with its cache key and, once loaded, its machine code."""
 
     snapshot: Snapshot
     signature: Any
     key: str
     compiled: Any = None
     roots: list[Any] = field(default_factory=list)
-    """If the key does not describe it in full: its function, and the extensions that it used."""
+    """Only if `key` misses a dependency: the function, structs and Numba extensions to watch."""
     described: Description | None = None
 
     def is_current(self) -> bool:
@@ -69,10 +69,10 @@ class _Version:
 
 
 class Kernel:
-    """Python calls it, unless it is `by_address`: then only compiled code may.
+    """A compiled function that Python calls, or with `by_address`, that only compiled code calls.
 
-    It always runs what Python would run now: after a change to anything that the function reads,
-    the next use takes other machine code.
+    A kernel never runs stale code: after a change to anything that the function reads, the next
+    use loads or compiles a new version.
     """
 
     def __init__(
@@ -91,8 +91,8 @@ class Kernel:
         self.__doc__ = function.__doc__
         self.is_built_in = origin.is_ours(origin.module_of(self.function))
         self.recipe = f"{origin.module_of(self.function)}:{self.function.__name__}"
-        """How another process gets it: an object's name, then those of any functions to apply to
-        that object, with commas between."""
+        """How another process finds this kernel: an object's name, then the names of any functions
+        to apply to that object, separated by commas."""
 
     @property
     def _signature(self) -> tuple[tuple[Any, ...], Any]:
@@ -110,7 +110,7 @@ class Kernel:
         return tuple(arguments), types.int64 if hints.get("return") is int else types.none
 
     def is_ready(self) -> bool:
-        """Whether it needs no compiling. If it is on disk, this loads it."""
+        """Whether the kernel needs no compiling. If its machine code is on disk, this loads it."""
         return not JIT or self._current(compiling=False).compiled is not None
 
     @property
@@ -122,11 +122,11 @@ class Kernel:
         return store.holds(self._last_key)
 
     def defer(self, load: Callable[[], object]) -> None:
-        """Until it is loaded, try each call as Python. `load` is called when a trial fails."""
+        """Try each call as Python until the kernel is loaded. Call `load` when a trial fails."""
         self._load_later = load
 
     def load(self) -> None:
-        """Get its machine code for a run: from memory, from disk or made now."""
+        """Get the kernel's machine code for a run: from memory, from disk or by compiling."""
         if JIT:
             known = self._version
             if known and known.described and known.described.fault:
@@ -148,11 +148,11 @@ class Kernel:
         return self._run_compiled(args)
 
     def as_python(self, *args: Any) -> Any:
-        """Call it as Python, however long that takes."""
+        """Run the kernel as Python, with no limit on its steps."""
         return interpreted.run(self.function, _converted(self._twin_converters, args))
 
     def try_as_python(self, load: Callable[[], object], *args: Any) -> Any:
-        """Call it as Python. If that is abandoned, call `load` and then its machine code."""
+        """Try the kernel as Python. If that is abandoned, call `load` and run the machine code."""
         with clock.paused():
             with suppress(interpreted.Abandoned):
                 return interpreted.trial(self.function, _converted(self._twin_converters, args))
@@ -171,7 +171,7 @@ class Kernel:
         version = self._version
         if version and version.is_current():
             return version
-        # A user's kernel may be compiled again at every call, and must not stop the clock for ever.
+        # Only built-in kernels pause the clock: a user's may be compiled again at every call.
         with clock.paused() if self.is_built_in else nullcontext(), global_compiler_lock:
             if self._version is not version and self._version and self._version.is_current():
                 return self._version  # Another thread was first.
@@ -204,7 +204,7 @@ class Kernel:
         snapshot = version.snapshot
         renewed = extensions.jitted(_describe(version.roots).items)
         extensions.forget(renewed)
-        snapshot.share_helpers(False)  # Until it is known what they were compiled with.
+        snapshot.share_helpers(False)  # Not until it is known that they used no extension.
         snapshot.register_helpers()
         compiled = version.compiled = linking.compile_alone(
             snapshot.function, version.signature, self._options

@@ -23,7 +23,7 @@ from mdbkit.core.reflect import origin
 
 
 def compile_alone(source: FunctionType, signature: Any, options: dict[str, Any]) -> Any:
-    """Numba's compile result. It exports only its entry points, under names of their own."""
+    """Compile `source` to a Numba result that exports only its entry points, under unique names."""
     name = os.urandom(16).hex()
     function = FunctionType(
         source.__code__, source.__globals__, None, source.__defaults__, source.__closure__
@@ -42,10 +42,10 @@ def compile_alone(source: FunctionType, signature: Any, options: dict[str, Any])
 
 
 def _with_stack_room(function: Callable[[Any], object], argument: Any) -> None:
-    """Call a function from a frame so large that CPython keeps one block for all deeper frames.
+    """Call `function` from a frame so large that CPython keeps one block for all deeper frames.
 
-    CPython asks the system for a small block whenever calls cross the end of one, and gives it
-    back on return. In Numba's deep recursion that takes an eighth of the time.
+    CPython allocates a small block of frame memory whenever a call crosses the end of the last one,
+    and frees it on return. In Numba's deep recursion that takes an eighth of the time.
     """
     function(argument)
 
@@ -54,7 +54,7 @@ _with_stack_room.__code__ = _with_stack_room.__code__.replace(co_stacksize=1 << 
 
 
 def is_portable(compiled: Any) -> bool:
-    """Whether it holds no address of this process."""
+    """Whether the machine code holds no address of this process, so another process can load it."""
     library = compiled.library
     names = (variable.name for variable in library._final_module.global_variables)
     return not (library.has_dynamic_globals or any(RuntimeLinker.PREFIX in name for name in names))
@@ -72,7 +72,7 @@ class _Library(JITCodeLibrary):
         passes.run(module, self._codegen._pass_builder())
 
     def link_helpers(self) -> None:
-        """Link in, once each, all that this code reaches. A caller must precede its callees."""
+        """Link in each library that this code reaches, once. A caller must precede its callees."""
         callees_first: dict[Any, None] = {}
 
         def visit(library: Any) -> None:
@@ -122,7 +122,7 @@ class _HelperLibrary(_Library):
         self.is_bare = self._finalized = True
 
     def _get_module_for_linking(self) -> Any:
-        """For a caller that Numba compiles in its own way, such as an @njit function."""
+        """Link in the callees first, for a caller that Numba links itself, such as @njit code."""
         if self.is_bare:
             self.link_helpers()
             self.is_bare, self._shared_module = False, None
@@ -135,7 +135,7 @@ def _is_bare(library: Any) -> bool:
 
 class _Compiler(Compiler):
     def define_pipelines(self) -> list[Any]:
-        """Our own code has no expressions of whole arrays, so it skips the search for them."""
+        """Skip Numba's rewrites of array expressions for mdbkit's own code, which has none."""
         (pipeline,) = super().define_pipelines()
         if origin.is_ours(self.state.func_id.modname):
             pipeline.passes = [x for x in pipeline.passes if x[0] is not NopythonRewrites]

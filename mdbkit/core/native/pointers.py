@@ -14,8 +14,8 @@ from numpy.typing import NDArray
 
 JIT = not config.DISABLE_JIT
 INNER = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-"""Numba's options for code that only compiled code calls. It compiles a helper again for each set
-of options among its callers, and each wrapper is another copy to optimise."""
+"""Numba's options for code that only compiled code calls. Numba compiles a helper again for each
+set of options among its callers, and each wrapper is another copy to optimise."""
 
 Words = NDArray[np.int64]
 Ids = NDArray[np.int32]
@@ -53,8 +53,9 @@ def _unbox_address(_type: Any, obj: Any, c: Any) -> Any:
 def primitive(twin: Any, typer: Callable[..., Any], *matches: Any) -> Callable[[F], F]:
     """Give a Python function or operator hand-written IR.
 
-    `typer` maps argument types to the result type, and `matches` are their classes. The decorated
-    function gets (context, builder, signature, arguments), with integers widened to 64 bits.
+    `matches` has the Numba type class of each argument, and `typer` maps the argument types to the
+    result type. The decorated function emits the IR. It gets (context, builder, signature,
+    arguments), with integers widened to 64 bits.
     """
 
     def register(emit: F) -> F:
@@ -120,7 +121,7 @@ def _setitem(_context: Any, builder: Any, signature: Any, args: Any) -> None:
 
 
 def part(array: np.ndarray, start: int, stop: int) -> np.ndarray:
-    """`array[start:stop]`. Only Python checks the ends, which a slice would pass over."""
+    """`array[start:stop]`. Run as Python, it raises if out of bounds; compiled, it is unchecked."""
     if start < stop and (start < 0 or stop > len(array)):
         raise IndexError(f"items {start} to {stop - 1} are out of bounds for size {len(array)}")
     return array[start : max(start, stop)]

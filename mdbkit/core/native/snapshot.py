@@ -2,11 +2,10 @@
 
 The copy has globals of its own, with only the values that the code reads, and with copies in place
 of its helpers, arrays and modules. One walk makes the copy and its hash, so the compiler cannot see
-anything that the hash does not describe, and no helper comes to it already compiled with the
-values of an earlier time.
+anything that the hash does not describe, nor reuse a helper compiled with outdated values.
 
-A value of any other type is passed on as it is, and then the hash is unique: it finds nothing in
-any cache.
+A value of a type that cannot be copied is passed on as it is. The hash is then random, so it
+matches nothing in any cache.
 """
 
 from __future__ import annotations
@@ -44,7 +43,7 @@ class _Helper:
 
 
 _HELPERS: dict[str, _Helper] = {}
-"""By hash, so that a helper of several kernels is compiled once."""
+"""Helpers by hash, so that a helper that several kernels call is compiled once."""
 
 
 class Snapshot:
@@ -58,7 +57,7 @@ class Snapshot:
         self.hash, self.function = self._framework(function) or self._copy(function)
 
     def is_current(self) -> bool:
-        """Whether a new snapshot would be of the same objects. Quick enough for every call."""
+        """Whether all that the function reads is unchanged. This is quick enough for every call."""
         for look, value in self._watched:
             if look() is not value:
                 return False
@@ -71,7 +70,10 @@ class Snapshot:
                 item.register = None
 
     def share_helpers(self, shared: bool) -> None:
-        """Say whether, as compiled, they depend on nothing that their hashes leave out."""
+        """Offer this snapshot's helpers to other kernels, or withdraw them.
+
+        Share them only if their machine code depends on nothing that their hashes leave out.
+        """
         for key, item in self._helpers.items():
             if shared:
                 _HELPERS.setdefault(key, item)
@@ -133,9 +135,9 @@ class Snapshot:
             item, how = _Helper(callee, partial(_fix, callee, fixed)), f"{options} {fixed}"
         else:
             item, how = _Helper(blank, partial(register_jitable(**HELPER_OPTIONS), blank)), ""
-        self._seen[original] = ("", item.callee)  # No hash yet, should it lead back to itself.
+        self._seen[original] = ("", item.callee)  # A recursive helper finds this empty hash.
         key = text_hash(how + self._copy(source, blank)[0])
-        # Numba names a function's Python environment after it, and that name is shared.
+        # Numba names a function's Python environment after the function, in a shared namespace.
         blank.__qualname__ = f"{source.__name__}_{key}"
         item = self._helpers.setdefault(key, _HELPERS.get(key, item))
         self._seen[original] = (key, item.callee)
@@ -159,7 +161,7 @@ class Snapshot:
             texts.append(text)
         chains: dict[Read, list[tuple[str, ...]]] = {}
         for read in bytecode.reads(code):
-            if read.scope != bytecode.IMPORT:  # Numba refuses those.
+            if read.scope != bytecode.IMPORT:  # Numba refuses imports in a function.
                 chains.setdefault(read._replace(attributes=()), []).append(read.attributes)
         cells = dict(zip(code.co_freevars, copy.__closure__ or (), strict=True))
         for read, attributes in chains.items():
@@ -172,7 +174,7 @@ class Snapshot:
         return text_hash("\0".join(texts)), copy
 
     def _read(self, value: Any, chains: list[tuple[str, ...]]) -> Frozen:
-        """A value, given the chains of attributes that the code takes from it."""
+        """Freeze `value`. Of a module, freeze only the attribute `chains` that the code reads."""
         if not isinstance(value, ModuleType):
             return self._freeze(value)
         if () in chains:  # The module itself is handed on, so anything in it may be read.

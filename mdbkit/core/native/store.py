@@ -27,7 +27,7 @@ LIMIT_MB = 256
 
 _CHECKSUM = hashlib.sha256().digest_size
 _SUFFIX = ".kernel-2"
-"""It has the format's version. The files of version 1 may hold other code than their key says."""
+"""Ends in the format's version. A file of version 1 may hold other code than its key says."""
 _READING = sum(getattr(os, f"O_{x}", 0) for x in ("RDONLY", "BINARY", "NOFOLLOW", "NONBLOCK"))
 """Flags for `os.open`. A link or a pipe under a kernel's name is neither followed nor waited on."""
 _OURS = re.compile(r"[0-9a-f]{32}\.kernel(-\d+)?(\.\w+\.part)?")
@@ -46,7 +46,7 @@ def folders() -> list[Path]:
 
 @contextlib.contextmanager
 def first_folder_only() -> Iterator[Path]:
-    """Do without the temporary folder meanwhile, so that every kernel ends up in the first."""
+    """Leave the temporary folder out during the block, so that kernels go to the first folder."""
     first, *others = folders()
     del folders()[1:]
     try:
@@ -56,7 +56,7 @@ def first_folder_only() -> Iterator[Path]:
 
 
 def holds(key: str) -> bool:
-    """Whether a file has this key. It may yet fail to load."""
+    """Whether a cache folder has a file for `key`. The file may still fail to load."""
     return any(os.path.exists(folder / f"{key}{_SUFFIX}") for folder in folders())
 
 
@@ -98,7 +98,7 @@ def writable_folder() -> Path | None:
 
 @contextlib.contextmanager
 def _new_file(folder: Path, key: str) -> Iterator[tuple[BinaryIO, Path]]:
-    """A file under a temporary name. Others may read it if the folder and the umask let them."""
+    """Open a file under a temporary name. Others may read it if the folder and the umask allow."""
     folder.mkdir(mode=0o755 if folder == _chosen() else 0o700, parents=True, exist_ok=True)
     part = folder / f"{key}{_SUFFIX}.{os.urandom(8).hex()}.part"
     try:
@@ -115,7 +115,7 @@ def _checksum(key: str, payload: bytes) -> bytes:
 
 
 def _trim(folder: Path) -> None:
-    """Keep the kernels that were used last. The folder may hold files that are not ours."""
+    """Delete the least recently used kernels beyond the size limit. Leave other files alone."""
     files = []
     for path in folder.iterdir():
         with contextlib.suppress(OSError):
@@ -143,7 +143,10 @@ def _limit() -> float:
 
 
 def _reduced(compiled: Any) -> tuple[Any, ...]:
-    """Numba stores the IR too, for inlining, and parses it on loading. We keep only its names."""
+    """The data to store for a kernel. Its IR is cut down to stubs of the entry points.
+
+    Numba would store all the IR, for inlining, and parse it on every load.
+    """
     (name, kind, (machine_code, _)), *rest = compiled._reduce()
     entries = compiled.fndesc.llvm_func_name, compiled.fndesc.llvm_cpython_wrapper_name
     defined = {function.name for function in compiled.library.get_defined_functions()}

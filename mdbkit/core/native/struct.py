@@ -134,7 +134,7 @@ class Struct:
 
 
 class _Memory:
-    """The words of some structs, and the objects that they point to, kept alive."""
+    """The memory of one or more structs. It keeps alive the objects that their fields point to."""
 
     def __init__(self, size: int) -> None:
         # The spare words keep two threads' structs off one cache line.
@@ -142,15 +142,15 @@ class _Memory:
         self.views: dict[type, np.ndarray] = {np.int64: words, np.float64: words.view(np.float64)}
         self.address = words.ctypes.data
         self.held: dict[int, Any] = {}
-        """By word: the array or struct that Python stored there."""
+        """By word index: the array or struct that Python stored in that field."""
         self.targets: dict[int, tuple[int, Any]] = {}
-        """For kernels that run as Python, by word: its address, and the object at that address."""
+        """For kernels run as Python, by word index: the field's address value, and its object."""
         self.structs: dict[int, Any] = {}
-        """For the same kernels, by first word: the structs that they have used."""
+        """For kernels run as Python: cached struct objects, by the index of their first word."""
 
 
 def converter(kind: Any) -> Callable[[Any], Any]:
-    """What turns a Python value into the number that compiled code takes for this type."""
+    """A function that turns a Python value into the number that compiled code takes for `kind`."""
     if isinstance(kind, PointerType):
         return functools.partial(address_of, kind.item)
     if isinstance(kind, StructType):
@@ -159,7 +159,7 @@ def converter(kind: Any) -> Callable[[Any], Any]:
 
 
 def twin_converter(kind: Any) -> Callable[[Any], Any]:
-    """As `converter`, for code that runs as Python. It refuses what `converter` does."""
+    """As `converter`, for a kernel that runs as Python. It refuses the same values."""
     convert = converter(kind)
     if not isinstance(kind, AddressType):
         return convert

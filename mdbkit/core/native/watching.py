@@ -4,4 +4,4 @@ from collections.abc import Callable
 from contextlib import AbstractContextManager
 
 watcher: Callable[[Callable[[], int], int], AbstractContextManager[object]] | None = None
-"""Is entered while kernels compile, with a function that counts those done, and the total."""
+"""If set, `watcher(count_done, total)` gives a context that is entered while kernels compile."""

@@ -1,7 +1,7 @@
-"""Describes some objects and all that they lead to, alike in every process that has the same.
+"""Hashes some objects and all that they refer to. Equal objects hash alike in every process.
 
 An object of an unknown type is described as `pickle` would take it apart. If that fails, the
-description says so and is not to be compared: nothing is passed over in silence.
+description has a `fault` and must not be compared: nothing is silently skipped.
 """
 
 import copyreg
@@ -47,10 +47,11 @@ _IMMUTABLE_TYPE = 1 << 8
 
 
 class Description:
-    """`fault` says what could not be described, if anything.
+    """A description of `roots` and all that they reach. `fault` says what it could not describe.
 
-    Libraries and mdbkit's own framework are named, not read. So is what Python code takes from an
-    installed package other than `home`, with its version. Compiled code is read wherever it is.
+    Libraries and mdbkit's own framework are described by name, not by their code. What Python code
+    uses from an installed package other than `home` is described by name and package version.
+    Compiled code is always described in full, whichever package it is in.
     """
 
     def __init__(
@@ -60,7 +61,7 @@ class Description:
         """`python_roots` run as Python even if the other roots are `compiled`."""
         self.fault: str | None = None
         self.items: list[Any] = []
-        """Every object reached but plain values and tuples. This also keeps their ids unique."""
+        """Each object reached, except plain values and tuples. Holding them keeps ids unique."""
         self._home = home.partition(".")[0]
         self._entries: list[str | FunctionType] = []
         self._numbers: dict[int, int] = {}
@@ -77,12 +78,12 @@ class Description:
 
     @cached_property
     def bytecode(self) -> str:
-        """A hash of what really runs."""
+        """A hash that identifies functions by their bytecode, which is what really runs."""
         return self._hash(lambda function: code_hash(function.__code__, function.__doc__))
 
     @cached_property
     def source(self) -> str:
-        """A hash that another version of Python agrees with; empty if some source is lost."""
+        """A hash by source code, alike across Python versions; empty if some source is missing."""
         try:
             return self._hash(source_of)
         except Exception:  # A file that has been edited since may fail to parse in many ways.
@@ -131,7 +132,7 @@ class Description:
         return self._data(item)
 
     def _name(self, item: Any) -> str | None:
-        """What stands for an object that is not read."""
+        """The name that describes `item`, or None if `item` must be described by its contents."""
         if isinstance(item, ModuleType):
             module, name = item.__name__, item.__name__
         elif callable(item) and isinstance(name := getattr(item, "__name__", ""), str) and name:
@@ -186,7 +187,7 @@ class Description:
         if hasattr(kind, "__pydantic_fields__") or hasattr(kind, "model_fields"):
             return "model", [kind, vars(item), item.__pydantic_private__, item.__pydantic_extra__]
         if origin.is_library(kind.__module__) and callable(item):
-            # Such as `lru_cache`, `intrinsic` and `vectorize` leave in a function's place.
+            # A wrapper around a function, such as `lru_cache`, `intrinsic` or `vectorize` makes.
             inner = getattr(item, "_dispatcher", None) or getattr(item, "__wrapped__", None)
             if inner is not None:
                 return kind.__name__, [inner]
@@ -200,7 +201,7 @@ class Description:
         return "object", [kind, *pieces[:3], *contents]
 
     def _add_environment(self) -> None:
-        """The environment variables whose names the code has, if it reads any."""
+        """If the code reads the environment, add each variable whose name is a string in it."""
         if any(item is os.environ or item is os.getenv for item in self.items):
             words = {entry[3:-1] for entry in self._entries if isinstance(entry, str)}
             for entry in self._entries:
@@ -216,7 +217,7 @@ def array_text(array: Any) -> str:
 
 
 def _is_built_in_type(item: Any) -> bool:
-    """Such a type may have no name in its module, and cannot be changed."""
+    """Whether `item` is an immutable type. Its module may not hold it under any name."""
     return isinstance(item, type) and bool(item.__flags__ & _IMMUTABLE_TYPE)
 
 
@@ -228,7 +229,7 @@ def _compiled_function(item: Any) -> Any:
 
 
 def _place_in_set(item: Any) -> str:
-    """An order that other processes share. Where it fails, equal sets merely look different."""
+    """A sort key that is alike in every process. Where it is not, equal sets only look unequal."""
     if type(item) in (tuple, frozenset):
         places = [*map(_place_in_set, item)]
         return str(places if type(item) is tuple else sorted(places))
@@ -236,7 +237,11 @@ def _place_in_set(item: Any) -> str:
 
 
 def _can_hold_itself(item: Any) -> bool:
-    """Whether equal values are one object or two differs between processes, and rarely matters."""
+    """Whether to track `item` by identity, as is needed to follow a cycle.
+
+    Other objects are described by value alone. Whether two equal ones are the same object differs
+    between processes, and rarely matters.
+    """
     return not isinstance(item, np.generic | np.dtype | frozenset)
 
 
@@ -252,7 +257,7 @@ def _resolved(function: FunctionType, read: Read) -> tuple[str, Any]:
 
 
 def _imported(name: str, package: str | None) -> Any:
-    """The bytecode's name may be relative, and the import may be an optional one."""
+    """Import `name`, which may be relative. Return UNBOUND if it fails, as optional imports may."""
     for candidate in (name, f".{name}"):
         with suppress(ImportError, TypeError, ValueError):
             return import_module(candidate, package)
@@ -260,7 +265,7 @@ def _imported(name: str, package: str | None) -> Any:
 
 
 def _members(holder: Any) -> list[tuple[str, Any]]:
-    """Its attributes, without those that Python and Pydantic keep for themselves."""
+    """The attributes of `holder`, without those that Python and Pydantic keep for themselves."""
     return [
         (name, value)
         for name, value in sorted(vars(holder).items())
@@ -269,7 +274,7 @@ def _members(holder: Any) -> list[tuple[str, Any]]:
 
 
 def _numba_types(function: FunctionType) -> list[Any]:
-    """Empty unless compiled code can call the function."""
+    """The Numba types registered for `function`; empty unless compiled code can call it."""
     return [kind for value, kind in builtin_registry.globals if value is function]
 
 

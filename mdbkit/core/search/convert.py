@@ -1,4 +1,4 @@
-"""Between a subproblem's vertex lists and a node's bit matrices, in both directions."""
+"""Converts a subproblem's vertex lists to a node's bit matrices, and a node back to lists."""
 
 from __future__ import annotations
 
@@ -90,7 +90,7 @@ def _volume(sub: Subproblem, side: int) -> int:
 
 @helper
 def _fill_matrices(sub: Subproblem, node: Node) -> int:
-    """Read the neighbour lists of whichever side has the shorter ones. Returns their length."""
+    """Fill both bit matrices from the side with shorter neighbour lists. Return their length."""
     by_rows, by_cols = _volume(sub, 0), _volume(sub, 1)
     side = 0 if by_rows <= by_cols else 1
     places, highest = sub._sides[1 - side].places, 0

@@ -27,7 +27,7 @@ DONE, PAUSED, FOUND, STACK_FULL, TOO_LARGE = range(5)
 
 LISTED_BATCH = 32
 _PAYBACK = 4
-"""A node that is taken up again is searched for this many times as long as it took to set up."""
+"""The quota is raised so that a resumed node gets this many times the effort of rebuilding it."""
 
 
 @kernel
@@ -99,7 +99,7 @@ def decompose(work: Workspace, root: int) -> None:
 
 @helper
 def resume(work: Workspace, node: Node) -> None:
-    """Give a node that was handed over part-way its branches back."""
+    """Restore the branches of a node that was handed over part-way, and push it on the stack."""
     node._moves = shift(work.arena, node._top)
     for index in range(work.move_count):
         node._moves[index] = work.moves[index]
@@ -139,7 +139,7 @@ def run_rule(work: Workspace, node: Node, index: int) -> int:
 
 @helper
 def _settle(work: Workspace, node: Node) -> bool:
-    """Run the bounds and reductions until they stop paying. True if the node must branch."""
+    """Repeat the bounds and reductions while the node shrinks enough. True if it must branch."""
     node.best = fresh(work.best)
     node._move_count = 0
     node._moves = shift(work.arena, node._top)

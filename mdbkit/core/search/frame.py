@@ -1,17 +1,17 @@
-"""What the engine and the plugins know of each side of the round in hand."""
+"""What the engine and the plugins know of each side of the current round."""
 
 from mdbkit.core.native.pointers import Ids, Words
 from mdbkit.core.native.struct import Struct
 
 
 class Frame(Struct):
-    """What holds for one side throughout a round."""
+    """The data of one side that lasts for a whole round, and the buffers for its nodes' degrees."""
 
     vertices: int
     origin: Ids
     """The id of each vertex in the graph that the run searches."""
     input_ids: Ids
-    """The same in the user's graph. They differ if the run has left isolated vertices out."""
+    """The id of each vertex in the user's graph. It differs if isolated vertices were left out."""
     input_side: int
     problem_min: int
     problem_max: int

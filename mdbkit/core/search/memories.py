@@ -1,4 +1,4 @@
-"""Allocates the plugins' memory for one searcher, and keeps each search's apart."""
+"""Allocates the plugins' memory for one searcher, with separate thread words for each search."""
 
 from __future__ import annotations
 
@@ -16,13 +16,13 @@ from mdbkit.core.search.workspace import MAX_DEPTH, Workspace
 
 _WORDS_PER_MB = 2**17
 _GUARD = 2
-"""The guard in a run: it catches an index that is off by one, and is quick to read at each call."""
+"""A guard's length in a run: enough to catch an index that is off by one, and quick to check."""
 _WIDE_GUARD = 256
-"""The guard in a check: longer than a side of a small case, so it catches most wrong indices."""
+"""A guard's length in `mdbkit check`: more than a small case's side, to catch most bad indices."""
 
 
 class Memories:
-    """The memory of each rule that declares some, by the rule's place in the engine."""
+    """The memory of each rule that declares a table or `memory_mb`, by the rule's index."""
 
     def __init__(self, work: Workspace, rules: Sequence[Compiled]) -> None:
         self._rules = rules
@@ -42,10 +42,10 @@ class Memories:
             work.rules[index].memory = memory
 
     def enter(self, tables: Mapping[int, Words], search: object | None) -> None:
-        """Take a round's tables, and the thread's words that `search` left here, if any.
+        """Switch to a round's `tables`, and to the thread words that `search` left here, if any.
 
-        Two searches never share words, even of one round: what one has learnt may rest on a best
-        block that the other does not have.
+        Two searches never share words, even in the same round: what a plugin has cached in one may
+        depend on a best block that the other does not have.
         """
         for index, table in tables.items():
             self._declared[index].table, self._declared[index].has_table = table, True
@@ -60,19 +60,19 @@ class Memories:
             memory.thread = pool
 
     def forget(self) -> None:
-        """Empty the thread's words that belong to no search."""
+        """Empty the default thread words, which plugins use when `enter` is given no search."""
         for pool in self._own_pools.values():
             pool.held = 0
 
     def stress(self, loss: int = 0, seed: int = 0) -> None:
-        """For a check: widen the guards, and lose words after one call in `loss`, or never."""
+        """For a check: widen the guards, and empty the pools after 1 call in `loss` (0: never)."""
         for index in self._own_pools:
             memory = self._declared[index]
             memory.guard, memory.loss, memory.random = _WIDE_GUARD, loss, seed + 1
             memory.thread.held = memory.subproblem.held = memory.inherited.held = 0
 
     def shortage(self, index: int) -> str | None:
-        """What is wrong, if the rule has just asked for more words than it declares."""
+        """An error message if rule `index` asked for more words than it declares, or else None."""
         memory = self._declared.get(index)
         if memory is None or not memory.needed:
             return None
@@ -89,7 +89,7 @@ def _room(plugin: Plugin) -> int:
 
 
 def _pool(plugin: Plugin, leases: int) -> Pool:
-    """The pool's pages take no physical memory until the plugin uses them."""
+    """Allocate a pool. Its pages take no physical memory until the plugin uses them."""
     try:
         words = np.empty(_room(plugin) + 2 * _WIDE_GUARD * leases, np.int64)
     except MemoryError:

@@ -1,9 +1,9 @@
 """What a compiled plugin keeps between its calls, as compiled code sees it.
 
-Words are handed out only when a plugin asks, so the engine never copies or clears any by itself.
-Each run of words is a *lease*, owned by one place of the search's stack. The engine counts how
-often each place has been given to a new node or renumbered, and a lease from an older count has
-expired. `memories.py` has the side that Python sees.
+Words (64-bit integers) are handed out only when a plugin asks, so the engine never copies or clears
+any by itself. Each array of words is a *lease*, owned by one depth of the search's stack. A depth's
+*generation* rises whenever it gets a new node or new vertex numbers, and a lease from an older
+generation has expired. `memories.py` allocates this memory from Python.
 """
 
 from __future__ import annotations
@@ -18,14 +18,14 @@ _UNTOUCHED = 0x5A5A5A5A5A5A5A5A
 
 class Lease(Struct):
     depth: int
-    """The place on the stack that owns it."""
+    """The stack depth that owns the lease."""
     generation: int
     start: int
     count: int
 
 
 class Pool(Struct):
-    """The words of one lifetime. Its leases are a stack, with the deepest owner on top."""
+    """A plugin's thread, subproblem or inherited words: a stack of leases, the deepest on top."""
 
     words: Words
     leases: Lease
@@ -43,13 +43,13 @@ class Memory(Struct):
     subproblem: Pool
     inherited: Pool
     generations: Words
-    """For each place on the stack, how often it has had a new node or new vertex numbers."""
+    """For each stack depth, how often it has had a new node or new vertex numbers."""
     guard: int
     """The length of a guard: words before and after each lease, which no plugin may write."""
     written: int
     """The words that were cleared or copied for the present call."""
     needed: int
-    """The count of a request that did not fit, for the error message."""
+    """The number of words in a request that did not fit, for the error message."""
     loss: int
     """In a check, a call empties each pool with the chance 1 / loss. In a run it is 0."""
     random: int
@@ -71,7 +71,7 @@ def thread_words(memory: Memory, count: int) -> Words:
 
 @helper
 def subproblem_words(memory: Memory, depth: int, numbered_at: int, count: int) -> Words:
-    """The words belong to the place at which the node's vertices got their numbers."""
+    """Lend the words owned by depth `numbered_at`, where the node's vertices got their numbers."""
     _require_room(memory)
     _drop_expired(memory, memory.subproblem, depth)
     return _lend(memory, memory.subproblem, numbered_at, numbered_at, count)
@@ -79,7 +79,7 @@ def subproblem_words(memory: Memory, depth: int, numbered_at: int, count: int) -
 
 @helper
 def inherited_words(memory: Memory, depth: int, numbered_at: int, count: int) -> Words:
-    """A last child takes its parent's place on the stack, and so its words, with no copy."""
+    """Lend the words owned by `depth`. A last child has its parent's depth, so it needs no copy."""
     _require_room(memory)
     _drop_expired(memory, memory.inherited, depth)
     return _lend(memory, memory.inherited, depth, numbered_at, count)
@@ -116,9 +116,10 @@ def _drop_expired(memory: Memory, pool: Pool, depth: int) -> None:
 
 @helper
 def _lend(memory: Memory, pool: Pool, owner: int, numbered_at: int, count: int) -> Words:
-    """The owner's words. New ones copy the top lease if it has the same vertex numbers.
+    """Return the `count` words of the depth `owner`, making a new lease if it has none.
 
-    If the pool is full, the ancestors lose their words, so a deep search never runs out of room.
+    A new lease is a copy of the top lease if that has the same vertex numbers, and else zeros. If
+    the pool is full, the ancestors lose their words, so a deep search never runs out of room.
     """
     if count < 0:
         raise ValueError("it asked for a negative count of words")

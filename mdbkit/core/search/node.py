@@ -63,7 +63,7 @@ class Side(Struct):
     clean_degrees: Words
     planes: Words
     known: int
-    """Which of the four arrays above are up to date."""
+    """Bit flags that say which of the four arrays above are up to date."""
 
 
 class Node(Struct):
@@ -71,7 +71,7 @@ class Node(Struct):
 
     The node stands for the blocks between S and S + C that miss at most k pairs, whose sizes lie
     within the node's limits, and in which each flagged vertex misses something. Vertex numbers
-    are local: they hold until the plugin returns, and in its subproblem and inherited words.
+    are local: they are valid until the plugin returns, and in its subproblem and inherited words.
     """
 
     k: int
@@ -98,11 +98,11 @@ class Node(Struct):
     _scratch_size: int
     _frames: Frame
     _plugin_memory: Memory
-    """That of the plugin which is running."""
+    """The memory of the plugin that is running."""
     _depth: int
-    """The node's place on the stack."""
+    """The node's index in the stack."""
     _numbered_at: int
-    """The place of the node that gave the vertices their present numbers."""
+    """The depth of the node that gave the vertices their present numbers."""
 
     # What the node holds.
 
@@ -186,23 +186,23 @@ class Node(Struct):
         return has_bit(self.neighbour_bits(side, vertex), other) != 0
 
     def misses(self, side: int, vertex: int) -> int:
-        """How many chosen vertices it misses."""
+        """How many chosen vertices `vertex` misses."""
         far = self._sides[1 - side]
         if far.size == 0:
             return 0
         return far.size - count_and(self.neighbour_bits(side, vertex), far.chosen, far.words)
 
     def degree(self, side: int, vertex: int) -> int:
-        """How many candidates it is adjacent to."""
+        """How many candidates `vertex` is adjacent to."""
         far = self._sides[1 - side]
         return count_and(self.neighbour_bits(side, vertex), level(far, self.budget), far.words)
 
     def non_degree(self, side: int, vertex: int) -> int:
-        """How many candidates it misses."""
+        """How many candidates `vertex` misses."""
         return self._sides[1 - side].count - self.degree(side, vertex)
 
     def non_neighbours(self, side: int, vertex: int) -> Iterable[int]:
-        """The candidates that it misses."""
+        """The candidates that `vertex` misses."""
         far = self._sides[1 - side]
         return select(level(far, self.budget), self.neighbour_bits(side, vertex), -1, far.words)
 
@@ -239,7 +239,7 @@ class Node(Struct):
         return own.clean_degrees
 
     def weak_bits(self, side: int, degree: int) -> Words:
-        """The candidates whose `degree` is below this one, as a bitset in scratch space."""
+        """The candidates with a degree below `degree`, as a bitset in scratch space."""
         own, far = self._sides[side], self._sides[1 - side]
         weak = self.scratch(own.words + 3)
         tally_pays = far.count <= MOST_TALLIED and far.count * (own.words + 3) <= 3 * own.count
@@ -331,7 +331,7 @@ class Node(Struct):
         _add_move(self, side, vertex, TAKE_FULL)
 
     def branch_rest(self) -> None:
-        """A last child that takes nothing: what the earlier children leave."""
+        """A last child that takes no vertex. It has the blocks that no earlier child has."""
         if self._move_count == 0 or self._moves[self._move_count - 1] == REST:
             raise ValueError("branch_rest must come once, after another branch")
         self._moves[self._move_count] = REST
@@ -345,10 +345,10 @@ class Node(Struct):
         """Report work beyond a pass over the candidates, so that a run shares its time well."""
         self._effort += nanoseconds
 
-    # A vertex outside the node.
+    # A vertex's numbers outside the node.
 
     def round_vertex(self, side: int, vertex: int) -> int:
-        """Its number in the round's graph, which a table was made from."""
+        """The number of `vertex` in the round's graph, from which the plugin's table was made."""
         return self._sides[side].ids[vertex]
 
     def round_span(self, side: int) -> int:
@@ -356,17 +356,17 @@ class Node(Struct):
         return self._frames[side].vertices
 
     def input_vertex(self, side: int, vertex: int) -> int:
-        """Its id in the input graph, on the side `input_side(side)`."""
+        """The id of `vertex` in the input graph, on the side `input_side(side)`."""
         return self._frames[side].input_ids[self.round_vertex(side, vertex)]
 
     def input_side(self, side: int) -> int:
         """LEFT or RIGHT."""
         return self._frames[side].input_side
 
-    # Memory. Words start as zeros, and may be zeros again at any call.
+    # Memory. Words start as zeros, and the engine may reset them to zeros between any two calls.
 
     def table(self) -> Words:
-        """What the plugin's `table` function made for this round, to read."""
+        """The read-only array that the plugin's `table` function made for this round."""
         return round_table(self._plugin_memory)
 
     def thread_words(self, count: int) -> Words:
@@ -416,7 +416,7 @@ class Node(Struct):
         return self._sides[side].passed
 
     def neighbour_bits(self, side: int, vertex: int) -> Words:
-        """Its neighbours, as a bitset over the other side, to read."""
+        """The neighbours of `vertex`, as a read-only bitset over the other side."""
         return shift(self._sides[side].matrix, vertex * self._sides[1 - side].words)
 
 
@@ -477,7 +477,7 @@ def _count_neighbours(node: Node, side: int, among: Words, words: int, counts: W
 
 @helper
 def _planes(node: Node, side: int) -> Words:
-    """The side's degrees, counted down the few candidates of the other side."""
+    """The side's degrees as bit planes (see `tally.py`), summed over the other's candidates."""
     own = node._sides[side]
     if not own.known & _PLANES:
         starts, count = node.scratch(node.count(1 - side)), 0

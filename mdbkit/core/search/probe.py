@@ -46,11 +46,11 @@ class Effect:
     value: int
     """A bound's answer."""
     candidates: int
-    """How many the plugin was given."""
+    """The number of candidates that the node had before the plugin ran."""
     changed: bool
-    """Whether it decided a candidate, narrowed a size, pruned or branched."""
+    """Whether the plugin took, dropped or flagged a candidate, narrowed, pruned or branched."""
     damage: str | None
-    """How it left the node inconsistent, if it did."""
+    """How the plugin left the node inconsistent, if it did."""
     node: Subtree | None
     """The node afterwards, with a branching's moves; None if it was pruned or damaged."""
     repacked: bool = False
@@ -58,7 +58,7 @@ class Effect:
 
 
 class Probe:
-    """Each call starts afresh. After a PluginError, make a new probe."""
+    """Runs single plugin calls, keeping no words between them. Replace it after a PluginError."""
 
     def __init__(self, rules: Sequence[Compiled]) -> None:
         """`rules` are ordered as `Pipeline.rules`. The workspace grows with the graphs."""
@@ -70,7 +70,7 @@ class Probe:
 
     @property
     def is_large(self) -> bool:
-        """Whether it holds enough memory to be worth replacing by a new one."""
+        """Whether the probe has grown so large that it is worth replacing, to free its memory."""
         return self._words > _FIRST_MATRIX_WORDS or sum(self._counts) > _MANY_VERTICES
 
     def enter(self, round_graph: RoundGraph) -> None:
@@ -93,10 +93,11 @@ class Probe:
         return node
 
     def apply(self, index: int, node: Subtree, best: int, repack: bool = False) -> Effect | None:
-        """Run `rules[index]`. None if the engine would not: a dead node, or a branching's leaf.
+        """Run `rules[index]` on `node`, or return None if the engine would not run it there.
 
-        A vertex whose role is GONE keeps its number in the node, as one that was dropped does,
-        unless `repack` lets the engine shrink the node first.
+        The engine runs no rule on a node that holds no block, and no branching on a leaf. A vertex
+        whose role is GONE keeps its number in the node, as a dropped vertex does, unless `repack`
+        lets the engine shrink the node first.
         """
         self._best[0] = best
         self._begin(node)
@@ -111,7 +112,7 @@ class Probe:
         return Effect(value, candidates, bool(changed), _DAMAGES[damage], after, bool(repacked))
 
     def children(self, node: Subtree, places: Iterable[int]) -> list[Subtree]:
-        """The children that the moves at these places make, less the dead ones."""
+        """The children that `node.moves` makes at the indices `places`, except those not viable."""
         found = []
         for place in places:
             self._begin(replace(node, pending=range(place, place + 1)))
@@ -121,7 +122,7 @@ class Probe:
         return found
 
     def _allocate(self) -> None:
-        vars(self).pop("_searcher", None)  # So that the two never take memory at once.
+        vars(self).pop("_searcher", None)  # Free the old searcher before making the new one.
         self._searcher = Searcher(self._rules, self._counts, self._best, self._words)
         self._searcher.memories.stress()
 
@@ -153,7 +154,7 @@ def _apply(work: Workspace, index: int, repack: bool, facts: Words, spare: Words
                 set_bit(spare, vertex)
         node.drop_all(side, spare)
     branching = index >= work.first_branching
-    # A bound or a reduction can meet a leaf: the one before it may have made the node one.
+    # A bound or a reduction can be given a leaf, since an earlier rule may have made the node one.
     if not engine.is_viable(node) or (branching and engine.is_leaf(work, node)):
         return _SKIPPED
     spans = node.span(0) + node.span(1)
@@ -193,7 +194,7 @@ def _only_child(work: Workspace) -> int:
 
 @helper
 def _mark_choosable(node: Node, marks: Words) -> None:
-    """Mark S and C, the columns after the rows."""
+    """Set `marks` to 1 for each chosen or candidate vertex. The columns follow the rows."""
     clear(marks, node.span(0) + node.span(1))
     for side in range(2):
         own = shift(marks, side * node.span(0))
@@ -215,7 +216,7 @@ def _slack(node: Node) -> int:
 
 @helper
 def _checksum(node: Node) -> int:
-    """Of the adjacency, which a plugin must leave alone."""
+    """A checksum of the bit matrices, which a plugin must not change."""
     parity = ones = 0
     for side in range(2):
         words = node.words(1 - side)
@@ -229,7 +230,7 @@ def _checksum(node: Node) -> int:
 
 @helper
 def _damage(node: Node, choosable: Words) -> int:
-    """The place in _DAMAGES of the first thing that a recount contradicts."""
+    """Recount the node's state. Return the index in `_DAMAGES` of the first fault, or 0."""
     missing = 0
     for side in range(2):
         size = 0

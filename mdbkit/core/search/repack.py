@@ -1,4 +1,4 @@
-"""Shrinks a node's bit matrices to the vertices that are still alive."""
+"""Shrinks a node's bit matrices to its *live* vertices: the chosen, candidate and passed ones."""
 
 from __future__ import annotations
 

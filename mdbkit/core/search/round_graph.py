@@ -31,16 +31,16 @@ class RoundGraph:
     input_ids: tuple[Ids, Ids]
     """As `origin`, but in the user's graph, from which a run may leave isolated vertices out."""
     tables: Mapping[int, Words] = field(default_factory=dict)
-    """What plugins have made for this round, by their place among the engine's rules."""
+    """The plugins' tables for this round, by each plugin's index among the engine's rules."""
     tactic: int = 0
     tactics: int = 0
-    """How many the plugins offer in this round."""
+    """How many tactics the plugins offer in this round."""
 
     @cached_property
     def digest(self) -> str:
-        """Units of work mean the same thing in two round graphs with the same digest.
+        """A hash of the round. Units of work mean the same in two round graphs if it is equal.
 
-        That takes in the tables, since a decomposition may order its roots by one.
+        It covers the tables too, since a decomposition may order its roots by a table.
         """
         hashed = hashlib.sha256(repr((self.row_side, self.min_size, self.max_size)).encode())
         rows = self.graph.sides[0]

@@ -22,13 +22,13 @@ from mdbkit.core.search.subproblem import Subproblem
 class Callee(Struct):
     """How to call a plugin. All threads share it.
 
-    For an engine that runs as Python, its attribute `twin` has the function and the options.
+    When the engine runs as Python, it takes the function and the options from the attribute `twin`.
     """
 
     function: int
-    """The address of its machine code, or 0 until that is loaded."""
+    """The address of the plugin's machine code, or 0 until that is loaded."""
     options: int
-    """The address of its options, or 0 if it takes none."""
+    """The address of the plugin's options, or 0 if it takes none."""
 
 
 class Rule(Struct):
@@ -52,7 +52,8 @@ def _invoke(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         read_field(context, builder, signature.args[0], args[0], name)
         for name in ("function", "options")
     )
-    # Every plugin returns one machine word, a number or None, and C allows a spare argument.
+    # One signature fits all plugins: each returns one machine word (a number or None), and the C
+    # calling convention lets a plugin without options ignore the second argument.
     kinds = [signature.args[1], types.voidptr]
     callee = context.call_conv.get_function_type(types.int64, kinds).as_pointer()
     values = [args[1], builder.inttoptr(options, ADDRESS)]

@@ -39,7 +39,7 @@ class Estimate:
     cost: int = 0
     """The effort of the sample itself."""
     is_whole: bool = True
-    """If not, the sample was cut short, and `effort` is too low."""
+    """False if the sample was cut short; `effort` is then too low."""
     size: int = 0
     """About how many nodes of each depth the sample took."""
     tactic: int = 0
@@ -56,9 +56,9 @@ class Outcome:
     effort: int = 0
     seconds: float = 0.0
     has_ended: bool = False
-    """Of an improver: it has nothing more to try."""
+    """Whether the job's improver has nothing more to try."""
     estimate: Estimate | None = None
-    """Of a sample."""
+    """The result, if the job was a sample."""
 
 
 def _ignore(*_: object) -> None:
@@ -79,7 +79,7 @@ class Searcher:
         self.memories = Memories(self.work, rules)
 
     def enter(self, round_graph: RoundGraph, search: object | None = None) -> None:
-        """Search in this round from now on. Plugins get back their thread's words of `search`."""
+        """Switch to `round_graph`. Plugins get back the thread words that they kept in `search`."""
         self._round = round_graph
         self.memories.enter(round_graph.tables, search)
         work, sub = self.work, self.work.sub
@@ -121,9 +121,9 @@ class Searcher:
     def sample(
         self, units: list[Unit], size: int, quota: int, signal: Words, ceiling: float = math.inf
     ) -> Estimate:
-        """Estimate the effort of the units, from a sample that takes at most `quota`.
+        """Estimate the effort of `units`, by searching about `size` nodes of each depth.
 
-        It is also cut short once the estimate has passed `ceiling`.
+        The sample is cut short once it has cost `quota`, or the estimate has passed `ceiling`.
         """
         work, spent = self.work, 0
         work.sample, work.random, work.estimate, work.ceiling = size, 1, 0.0, ceiling
@@ -212,7 +212,7 @@ class Searcher:
         )
 
     def exported(self, depth: int) -> Subtree:
-        """A node of the stack as a unit, without the vertices that are gone."""
+        """The stack's node at `depth` as a unit, without its dropped vertices."""
         node, sub = self.work.stack[depth], self.work.sub
         sides = [self.work.stack_sides[2 * depth + side] for side in range(2)]
         moves = np.empty(node._move_count, np.int64)
@@ -251,7 +251,7 @@ class Searcher:
         return [Roots(roots)] if roots else []
 
     def _all_work_left(self) -> list[Unit]:
-        """In the order in which it would have been searched."""
+        """The unfinished work as units, in the order in which they would have been searched."""
         work = self.work
         stacked = (self.exported(depth) for depth in reversed(range(work.depth)))
         units: list[Unit] = [unit for unit in stacked if unit.pending]

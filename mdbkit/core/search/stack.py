@@ -20,7 +20,7 @@ from mdbkit.core.search.workspace import MAX_DEPTH, Workspace
 
 @helper
 def claim(work: Workspace, node: Node, words: int) -> Words:
-    """Arena space that lasts as long as the node."""
+    """Take `words` words from the arena. They last as long as the node."""
     start = node._top
     node._top = start + words
     return shift(work.arena, start)
@@ -42,14 +42,14 @@ def place_state(work: Workspace, node: Node, own: Side) -> None:
 
 @helper
 def note_new_numbers(work: Workspace, node: Node) -> None:
-    """Plugins may keep words by vertex number, so the node must not see any of the older ones."""
+    """Record that the vertices were renumbered, so that plugins' words for older numbers expire."""
     node._numbered_at = node._depth
     work.generations[node._depth] += 1
 
 
 @helper
 def working_words(node: Node) -> int:
-    """What a child of the node needs: its own state, and its own moves."""
+    """The arena words that a child of `node` needs for its own state and moves."""
     words = node._sides[0].words + node._sides[1].words
     return state_words(words, node.budget) + node.count(0) + node.count(1) + 1
 
@@ -61,7 +61,10 @@ def has_room(work: Workspace, node: Node) -> bool:
 
 @helper
 def _mark(node: Node, move: int, behind: bool) -> None:
-    """Record in the parent whether the next child comes after this move."""
+    """Mark the vertex of `move` as passed or flagged if `behind`, and otherwise clear that mark.
+
+    `behind` says that `move` precedes the next child's move in the node's list.
+    """
     if move != REST:
         own = node._sides[move & 1]
         bits = own.flagged if move & TAKE_FULL else own.passed

@@ -34,7 +34,7 @@ class Listing(Struct):
 
 
 class Subproblem(Struct):
-    """The subproblem of one root. It starts empty, and if it stays so there is none.
+    """The subproblem of one root. It starts empty; if it stays empty, the root needs no search.
 
     The graph numbers each side by descending degree, so every neighbour list is in that order.
     """
@@ -48,7 +48,7 @@ class Subproblem(Struct):
     """As `Node.tactic`."""
     _sides: Listing
     _visits: int
-    """The entries of neighbour lists that were read for it."""
+    """How many entries of neighbour lists were read for this subproblem, to count its effort."""
     _frames: Frame
     _plugin_memory: Memory
 
@@ -130,7 +130,7 @@ class Subproblem(Struct):
         return self._sides[side].scratch
 
     def input_vertex(self, side: int, vertex: int) -> int:
-        """Its id in the input graph, on the side `input_side(side)`."""
+        """The id of `vertex` in the input graph, on the side `input_side(side)`."""
         return self._frames[side].input_ids[vertex]
 
     def input_side(self, side: int) -> int:
@@ -138,11 +138,11 @@ class Subproblem(Struct):
         return self._frames[side].input_side
 
     def table(self) -> Words:
-        """What the plugin's `table` function made for this round, to read."""
+        """The read-only array that the plugin's `table` function made for this round."""
         return round_table(self._plugin_memory)
 
     def thread_words(self, count: int) -> Words:
-        """Words that the plugin keeps on this thread. They may be zeros again at any root."""
+        """Words that the plugin keeps on this thread. They may be reset to zeros at any root."""
         return thread_words(self._plugin_memory, count)
 
 

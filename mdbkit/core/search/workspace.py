@@ -25,7 +25,7 @@ ENDLESS = 1 << 62
 
 
 class Stratum(Struct):
-    """In a sample: the nodes with one number of chosen vertices, or else the roots."""
+    """A group that is sampled together: the nodes with one count of chosen vertices, or roots."""
 
     weight: float
 
@@ -62,7 +62,7 @@ class Workspace(Struct):
     depth: int
     """The number of nodes on the stack; each has branches left."""
     generations: Words
-    """By place on the stack; see `memory.py`."""
+    """The generation of each stack depth; see `memory.py`."""
     nodes: int
     effort: int
     """The work so far; see `effort.py`."""
@@ -70,14 +70,14 @@ class Workspace(Struct):
     """The engine pauses once the effort reaches this."""
 
     sample: int
-    """Not 0 to search only a sample of the tree: about so many nodes of each depth, or more."""
+    """0 for a full search. Otherwise, sample about this many nodes of each depth, or more."""
     strata: Stratum
     random: int
     weight: float
     """In a sample, how many subproblems the current one stands for."""
     estimate: float
     ceiling: float
-    """A sample is of no more use once its estimate is above this."""
+    """A sample stops once its `estimate` is above this."""
 
     arena: Words
     arena_size: int
@@ -86,7 +86,7 @@ class Workspace(Struct):
     scratch_size: int
 
     found: Ids
-    """Blocks as: rows, columns, the row ids, the column ids."""
+    """The blocks found, each as its row count, its column count, its row ids and its column ids."""
     found_length: int
     found_count: int
     found_room: int

@@ -20,7 +20,8 @@ class FullRowOptions(Options):
 def full_row(node: Node, options: FullRowOptions) -> None:
     """While more rows are wanted than can miss something, branch on which is the next full one.
 
-    It acts in the rounds for which the run chooses full rows. Setting an option turns trials off.
+    The rule acts in rounds whose tactic is FULL_ROWS. Setting an option turns tactics off, and the
+    options then decide where it acts.
     """
     owed = max(0, node.count_flagged(ROWS) - (node.k - node.budget))
     wanted = node.min_size(ROWS) - node.size(ROWS)

@@ -11,16 +11,17 @@ from mdbkit.plugins.branchings.row_overlaps import (
 from mdbkit.sdk import COLS, ROWS, Node, Words, branching, helper, shift
 
 _SCRATCH_WORDS = 60_000
-"""What the rows' bits and the columns' lists may take of a node's scratch space."""
+"""The most scratch words that the rows' bitsets and the columns' lists may take together."""
 
 
 @branching("paired-rows", keeps="maximal")
 def paired_rows(node: Node) -> None:
     """As `rows`, but only for a row that shares enough columns with enough of the wider rows.
 
-    A better block with a rows has above best / a columns. All but the budget of those it adds are
-    clean and adjacent to any two of its rows. A row that fails is the narrowest of no better
-    block, so it needs no child. It declines unless two more rows are wanted.
+    A better block of r rows has more than `best` / r columns. Of the columns that it adds, all but
+    `budget` are clean and shared by any two of its rows. A row that shares that many with too few
+    wider rows is not the narrowest row of any better block, so it needs no child. The rule declines
+    unless a block needs at least two more rows.
     """
     count, wanted = node.count(ROWS), node.min_size(ROWS) - node.size(ROWS)
     clean, words = node.clean_bits(COLS)
@@ -52,13 +53,17 @@ def paired_rows(node: Node) -> None:
 
 @helper
 def _needed(node: Node, rows: int) -> int:
-    """The clean columns that any two rows share in a better block of at most so many rows."""
+    """How many clean columns any two rows must share in a better block of at most `rows` rows."""
     return max(node.min_size(COLS), node.best // rows + 1) - node.size(COLS) - node.budget
 
 
 @helper
 def _has_partners(node: Node, shared: Words, count: int) -> bool:
-    """Lower the number of rows, which raises the width, until enough partners are that wide."""
+    """Whether enough of a row's `count` overlaps in `shared` are large enough for a better block.
+
+    Start from the most rows possible. If too few partners share enough columns, the block has fewer
+    rows and so needs more columns: count again, until the count holds or is below the minimum.
+    """
     size = node.size(ROWS) + 1
     most = min(node.max_size(ROWS), size + count)
     while most >= node.min_size(ROWS):

@@ -7,12 +7,12 @@ sparse one it is quicker to list each column's rows, and to visit only the pairs
 from mdbkit.sdk import COLS, ROWS, Node, Words, count_and, helper, members, shift, sort
 
 _HASHES = 1021
-"""Rows of one degree are ordered by a hash below this, which mostly puts twins side by side."""
+"""Rows of equal degree are sorted by a hash modulo this, which mostly puts equal lines together."""
 
 
 @helper
 def sorted_lines(node: Node, clean: Words, words: int) -> tuple[Words, Words, int]:
-    """The candidate rows by ascending number of clean neighbours, their lines, and the edges."""
+    """The candidate rows by ascending clean degree, their lines, and the sum of those degrees."""
     count, degrees = node.count(ROWS), node.clean_degrees(ROWS)
     order, lines, index, edges = node.scratch(count), node.scratch(count * words), 0, 0
     for row in node.candidates(ROWS):
@@ -48,19 +48,19 @@ def are_lists_cheaper(node: Node, edges: int, words: int) -> bool:
 
 @helper
 def _by_bits(pairs: int, words: int) -> int:
-    """The effort of comparing so many pairs of lines."""
+    """The effort of comparing `pairs` pairs of lines."""
     return pairs * (4 + words) // 6
 
 
 @helper
 def _by_lists(edges: int, shared: int) -> int:
-    """The effort of listing so many edges, and of counting so many shared columns."""
+    """The effort of listing `edges` edges, and of counting `shared` shared columns."""
     return 6 * edges + shared
 
 
 @helper
 def overlaps_by_bits(node: Node, lines: Words, count: int, words: int, shared: Words) -> int:
-    """Put into `shared` what the first line shares with each of the next `count`."""
+    """Put into `shared` how many columns the first line shares with each of the next `count`."""
     node.spend(_by_bits(count, words))
     if words == 1:  # Spelt out, so that the commonest short rows get loops of their own.
         for index in range(count):
@@ -76,7 +76,7 @@ def overlaps_by_bits(node: Node, lines: Words, count: int, words: int, shared: W
 
 @helper
 def column_lists(node: Node, lines: Words, words: int, edges: int) -> Words:
-    """The lines that hold each column, in order, each as the number of lines after it.
+    """For each column, list the lines that hold it. A line's id is the number of lines after it.
 
     Items 2c and 2c + 1 are the start and the end of column c's list.
     """
@@ -102,9 +102,10 @@ def overlaps_by_lists(
     node: Node, line: Words, words: int, lists: Words, later: int, least: int, tallies: Words,
     shared: Words,
 ) -> int:  # fmt: skip
-    """Put into `shared` the overlaps with the `later` lines that reach `least`, and count them.
+    """Put into `shared` each overlap of `least` or more columns between `line` and a later line.
 
-    It takes the line off its columns' lists, so call it for every line in turn.
+    Return how many there are. `later` is the number of later lines. This takes `line` off its
+    columns' lists, so call it for every line in turn.
     """
     found, visits = 0, 0
     for col in members(line, words):

@@ -17,19 +17,19 @@ class AdaptiveOptions(Options):
 
 
 _MOST_PAIRS = 1 << 27
-"""So many pairs fill 32 MB of bit matrices."""
+"""The most pairs of a round that is searched whole. They fill 32 MB of bit matrices."""
 _LIST_STEP = 2
-"""Counting one shared column on the lists costs about as much as reading so many words of bits."""
+"""Counting one shared column on the lists costs about as much as reading this many bitset words."""
 _WORDS_OF_OVERHEAD = 8
-"""Comparing two rows of bits costs this much besides their words."""
+"""The fixed cost of comparing two rows' bitsets, counted in words."""
 
 
 @decomposition("adaptive", options=AdaptiveOptions, keeps="maximal", tactics=row_tactics)
 def adaptive(sub: Subproblem, options: AdaptiveOptions) -> None:
     """`whole` where bits are cheaper than lists; else `first-full-row` or `ordering`, by trials.
 
-    Setting an option turns the reckoning and the trials off. The choice rests on the round alone,
-    so all its roots agree.
+    Setting an option turns the cost estimate and the trials off, and the options then decide. The
+    choice depends on the round alone, so all its roots agree.
     """
     graph, k = sub.graph, sub.k
     pairs = graph.count(ROWS) * graph.count(COLS)
@@ -49,10 +49,10 @@ def adaptive(sub: Subproblem, options: AdaptiveOptions) -> None:
 
 @helper
 def _are_bits_cheaper(sub: Subproblem) -> bool:
-    """Whether comparing all pairs of rows takes less as bits than on the columns' lists.
+    """Whether comparing all pairs of rows is cheaper with bitsets than with the columns' lists.
 
-    A column of degree d is shared by d * d pairs. Degrees fall with the number, so one column
-    stands for a run of them, and the runs grow.
+    A column of degree d is shared by d * d pairs. Columns are numbered by descending degree, so
+    the sum is estimated from the middle column of each of a series of growing ranges.
     """
     rows, cols = sub.graph.count(ROWS), sub.graph.count(COLS)
     shared, start = 0.0, 0

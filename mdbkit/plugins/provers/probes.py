@@ -1,4 +1,4 @@
-"""Probing from above."""
+"""Lowers the upper bound by ruling out the largest numbers of edges first."""
 
 import math
 from collections import defaultdict
@@ -13,9 +13,10 @@ _LEAST_EFFORT = 60_000_000
 def probes(stage: Stage) -> Generator[Ceiling | Question | None, Finding, None]:
     """Search the round with the highest bound only for blocks above some number of edges.
 
-    That is far cheaper than its proof, and if there is none, that number is the round's new bound.
-    Each probe goes a part of the way down to the goal, on a scale of logarithms. The part is
-    steered so that a probe costs about twice as much as the one before it.
+    Such a *probe* is far cheaper than finishing the round. If it finds that there is no such block,
+    that number is the round's new bound. Each probe goes a fraction of the way from the bound down
+    to the goal, on a logarithmic scale. The fraction is adjusted so that a probe costs about twice
+    as much as the one before it.
     """
     strides: dict[Round, float] = defaultdict(lambda: 0.5)
     costs: dict[Round, int] = defaultdict(int)

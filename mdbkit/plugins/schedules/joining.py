@@ -10,11 +10,11 @@ import numpy as np
 from mdbkit.sdk import LEFT, RIGHT, UNLIMITED, Round, Stage
 
 _JOINED_COST = 0.6
-"""A joined round prunes less, so it must be reckoned at no more than this share of its parts."""
+"""A joined round prunes less, so its estimated cost must be below this share of its parts' cost."""
 
 
 class Span(NamedTuple):
-    """A round by its rows: there are `low` to `high` of them, and `width` columns or more."""
+    """A round's shapes: `low` to `high` rows, and `width` columns or more."""
 
     low: int
     high: int
@@ -27,11 +27,14 @@ class Span(NamedTuple):
 
 
 def joined(stage: Stage, shells: Iterable[Round]) -> list[Round]:
-    """Shells pay where each cuts the graph down. Where degrees are even, each reads all of it."""
+    """Join neighbouring rounds of `shells` where one round is estimated to be clearly cheaper.
+
+    Separate rounds pay only if each can drop much of the graph. Where degrees are even, none can.
+    """
     volumes = [_volumes(stage, side) for side in (LEFT, RIGHT)]
 
     def cost(side: int, span: Span) -> float:
-        """The pairs of edges that are left, if vertices of too low a degree are dropped."""
+        """The estimated share of pairs of edges left, without the vertices of too low a degree."""
         needs = ((volumes[side], span.width), (volumes[1 - side], span.low))
         rows, cols = (x[min(max(0, size - stage.k), len(x) - 1)] for x, size in needs)
         return float(rows * cols) ** 2
@@ -41,7 +44,7 @@ def joined(stage: Stage, shells: Iterable[Round]) -> list[Round]:
         side, own = shell.row_side, spans[shell.row_side]
         low, high = shell.min_size[side], shell.max_size[side]
         new = Span(low, high, max(shell.min_size[1 - side], stage.best // high + 1))
-        # Up to 2k rows, each further row of the minimum prunes far more than degrees show.
+        # Join only above 2k rows: up to there, a higher minimum prunes far more than degrees show.
         if own and own[-1].low > 2 * stage.k and own[-1].width >= new.width:
             both = new._replace(low=own[-1].low)
             if cost(side, both) < _JOINED_COST * (cost(side, own[-1]) + cost(side, new)):

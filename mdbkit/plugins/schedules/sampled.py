@@ -11,7 +11,7 @@ from mdbkit.plugins.schedules.shells import ShellOptions, shells
 from mdbkit.sdk import LEFT, RIGHT, UNLIMITED, Round, Stage, schedule
 
 _DENSE = 0.1
-"""The better side changes at this density among the vertices that fit a square block."""
+"""The density, among vertices that fit a square block, from which the smaller side is the rows."""
 _STEP = 1.12
 """The factor by which a plan's cut is moved at a time."""
 _CLEAR_GAIN = 0.9
@@ -22,7 +22,8 @@ _CLEAR_GAIN = 0.9
 class _Plan:
     """Blocks with fewer than `cut` vertices on `side` have that side as rows; the rest, the other.
 
-    Each of the two parts is cut into rounds, which start at the given numbers of rows.
+    The first part is cut into rounds that start at the row counts in `thin`, and the second at
+    those in `rest`.
     """
 
     side: int
@@ -77,10 +78,11 @@ def sampled(stage: Stage, options: ShellOptions) -> list[Round]:
 
 
 def _side_for_squares(stage: Stage, square: int) -> int:
-    """A first guess at the better rows for the squarest blocks. Samples correct it in a long run.
+    """Guess which side is better as rows for near-square blocks. A long run's samples correct it.
 
-    In a dense graph most sets of rows survive, so the side with fewer vertices is better. In a
-    sparse one they die by lack of columns, so the side of lower degrees is, which is the larger.
+    In a dense graph most sets of rows share enough columns, so the side with fewer vertices is
+    better. In a sparse graph the search prunes sets that share too few, so the side with lower
+    degrees is better, and that is the side with more vertices.
     """
     degrees = [stage.degrees(side) for side in (LEFT, RIGHT)]
     left, right = (x[x + stage.k >= square] for x in degrees)
