@@ -62,7 +62,7 @@ def _detect(source: Source, registry: Registry) -> Reader:
 
 
 def _claims(reader: Reader, source: Source) -> bool:
-    """A reader whose detection fails is reported, and keeps no other from its files."""
+    """Whether `reader` detects its format. A crash is logged, so other readers are still tried."""
     try:
         return bool(reader.detect and reader.detect(source))
     except (MdbkitError, MemoryError):

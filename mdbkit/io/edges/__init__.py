@@ -1,1 +1,1 @@
-"""Turns the labels of any format into a graph: numbers them, and settles what each stands for."""
+"""Turns labels into a graph: numbers them, then handles look-alikes, lists and two-colouring."""

@@ -14,14 +14,14 @@ from mdbkit.core.text import visible
 from mdbkit.io.source.report import Report
 
 _COMPARED = 100_000
-"""So many labels of a side are compared for the warning, which keeps large files quick."""
+"""How many labels of each side are compared for the warning. The cap keeps large files quick."""
 _INVISIBLE = re.compile("[\u00ad\u200b-\u200f\u202a-\u202e\u2060\ufe0f\ufeff]")
 _QUOTES = str.maketrans("\u2018\u2019\u201c\u201d\u2010\u2013", "''\"\"--")
 _DIGIT = re.compile(r"\d")
 
 
 def settle_alike(report: Report, graph: Graph) -> Graph:
-    """Merge such labels if the user asks for that. Otherwise they stay apart, with a warning."""
+    """Merge labels that look alike if `merge_alike` is set. If it was not given, warn of them."""
     if report.options.merge_alike is None:
         for side, labels in zip(SIDE_NAMES, graph.labels, strict=True):
             _warn(report, side, labels)
@@ -64,7 +64,10 @@ def _firsts(labels: Sequence[Any]) -> list[int]:
 
 
 def _look(label: Any) -> Any:
-    """Case and spacing still count in a label with a digit, since codes such as `aB3` use them."""
+    """The key that labels share if they look alike.
+
+    Case and spacing still count in a label with a digit, since codes such as `aB3` use them.
+    """
     if not isinstance(label, str):
         return label
     if not label.isascii():

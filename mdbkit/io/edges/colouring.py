@@ -18,9 +18,12 @@ from mdbkit.io.edges.labels import PackedLabels
 from mdbkit.io.source.report import Report
 
 _PROBES = 1000
-"""So many of the best connected labels are looked for on the other side of a large graph."""
+"""How many labels of the highest degree are looked for on the other side of a large graph."""
 _CYCLES = 6
-"""Two sides that are numbered alike pass for two-colourable half as often with each cycle."""
+"""The fewest independent cycles with which numeric labels draw the two-colouring warning.
+
+Two sides that use the same numbers can be two-colourable by chance. Each cycle halves that chance.
+"""
 
 
 class _OddCycle(Exception):
@@ -71,7 +74,10 @@ def _doubt(report: Report, graph: Graph) -> None:
 
 
 def _shares_labels(graph: Graph) -> bool:
-    """A label in both orders has two edges or more, so the busiest ones are the likeliest."""
+    """Whether some label is on both sides. Of packed labels, only `_PROBES` are tried.
+
+    A label that is used in both orders has two edges or more, so those of high degree are tried.
+    """
     side = int(graph.shape[RIGHT] < graph.shape[LEFT])
     labels, others = graph.labels[side], graph.labels[1 - side]
     if isinstance(labels, PackedLabels) and isinstance(others, PackedLabels):
@@ -83,7 +89,7 @@ def _shares_labels(graph: Graph) -> bool:
 
 
 def _places(labels: Sequence[Any], among: Sequence[Any]) -> NDArray[np.int32]:
-    """Where each label is among the others, or -1."""
+    """The position of each of `labels` in `among`, or -1 if it is not there."""
     if isinstance(labels, PackedLabels):
         from mdbkit.io.edges.numbering import places_among
 
@@ -98,7 +104,7 @@ class _Network:
     def __init__(self, graph: Graph) -> None:
         self._graph = graph
         self.twins = _places(*graph.labels)
-        """For each left vertex, the right one of its label."""
+        """For each left vertex, the right vertex with the same label, or -1."""
         self._nodes = np.full(graph.shape[RIGHT], -1, np.int32)
         self._nodes[self.twins[self.twins >= 0]] = np.flatnonzero(self.twins >= 0)
         alone = np.flatnonzero(self._nodes < 0)
@@ -108,7 +114,7 @@ class _Network:
         """0 until a node is reached, and then its side plus one."""
 
     def colour(self, first: int = 0) -> list[list[int]]:
-        """Search breadth first, which meets an odd cycle soon. Returns the connected parts."""
+        """Colour the nodes breadth first, which meets an odd cycle soon. Returns the components."""
         parts, colours = [], self.colours
         for start in chain(range(first, len(colours)), range(first)):
             if colours[start]:
@@ -125,9 +131,9 @@ class _Network:
         return parts
 
     def align(self, parts: list[list[int]]) -> int:
-        """Turn each part so that its labels start like those on the same side of the largest.
+        """Swap each part's sides, if need be, so its labels start like those of the largest part.
 
-        Returns how many parts gave no sign.
+        Returns the number of parts whose labels did not show which side is which.
         """
         main = max(parts, key=len, default=[])
         votes: Counter[str] = Counter()

@@ -11,12 +11,12 @@ from numpy.typing import NDArray
 
 
 class NumberLabels(Sequence[str]):
-    """The numbers of a range as text, but for those that `names` gives a name."""
+    """The numbers of a range as text. A number that is in `names` has that name instead."""
 
     def __init__(self, numbers: range, names: dict[int, str] | None = None) -> None:
         self._numbers, self._names = numbers, names or {}
         self.plain_numbers = None if names else numbers
-        """Lets a fingerprint write them in bulk."""
+        """The range, if no number has a name. It lets a graph's fingerprint hash labels in bulk."""
 
     def __len__(self) -> int:
         return len(self._numbers)
@@ -67,7 +67,7 @@ class PackedLabels(Sequence[str]):
         raise ValueError(f"{value!r} is not a label")
 
     def initials(self) -> NDArray[np.bool_]:
-        """Which bytes open a label. No label may be empty."""
+        """For each byte value, whether some label starts with it. No label may be empty."""
         found = np.zeros(256, bool)
         found[np.frombuffer(self.data, np.uint8)[self.offsets[:-1]]] = True
         return found

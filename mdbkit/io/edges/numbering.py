@@ -23,7 +23,7 @@ from mdbkit.io.edges.labels import PackedLabels
 BUCKETS = 64
 """A power of two."""
 MERGE_LABELS = 4_000_000
-"""Labels wait for their numbers until there are this many, and twice as many as are known."""
+"""Waiting labels are numbered once there are this many, and twice as many as the known labels."""
 _STEP = 1 << 20
 
 
@@ -37,7 +37,7 @@ class PairNumbering:
         self._running: list[Future[Any]] = []
 
     def add(self, left: Any, right: Any) -> None:
-        """Each is a list or an array of large strings. No label is empty."""
+        """Add a batch. `left` and `right` are lists or Arrow large strings, with no empty label."""
         self._wait()
         self._running = [
             self._pool.submit(side.add, arrow_text(batch) if isinstance(batch, list) else batch)
@@ -105,7 +105,7 @@ class _Numbering:
         self._waiting, self._known = 0, sum(len(bucket.known) for bucket in self._buckets)
 
     def _ids_by_bucket(self) -> NDArray[np.int32]:
-        """Undo the deals. The numbers run through the first bucket, then the second, and so on."""
+        """Each added label's id, in input order. Ids run through one bucket, then the next."""
         rests, base = [], 0
         for bucket in self._buckets:
             rests.append(np.frombuffer(bucket.ids, np.int32))
@@ -140,7 +140,7 @@ def packed(texts: Any) -> PackedLabels:
 
 
 def places_among(labels: PackedLabels, among: Sequence[str]) -> NDArray[np.int32]:
-    """Where each label is among the others, or -1."""
+    """The position of each of `labels` in `among`, or -1 if it is not there."""
     texts, others = arrow_text(labels), arrow_text(among)
     numbers, wanted = (_small_numbers(x, 8 * (len(labels) + len(among))) for x in (texts, others))
     if numbers is None or wanted is None:

@@ -13,11 +13,11 @@ from mdbkit.io.source.report import Report
 
 _SEPARATORS = "|;,"
 _EXAMINED = 1000
-"""So many labels show whether they are lists."""
+"""How many right labels are examined to tell whether they are lists."""
 
 
 def settle_lists(report: Report, graph: Graph) -> Graph:
-    """The graph of a list of pairs, with an edge for each item of a label if `split` is given."""
+    """With `split`, make an edge to each item of a right label. Otherwise warn of likely lists."""
     separator, labels = report.options.split, graph.labels[RIGHT]
     if separator is None:
         first = [x for x in labels[:_EXAMINED] if isinstance(x, str)]
@@ -45,7 +45,10 @@ def _items(label: str, separator: str) -> list[str]:
 
 
 def _are_lists(labels: Sequence[str], separator: str) -> bool:
-    """Most have several items, and items move about, which the parts of a name or path do not."""
+    """Whether over a third of `labels` hold `separator`, and items occur at varying positions.
+
+    The parts of a name or a path keep their positions, so such labels are not taken for lists.
+    """
     lists = [_items(label, separator) for label in labels if separator in label]
     places = defaultdict(set)
     for items in lists:

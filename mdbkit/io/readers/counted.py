@@ -23,7 +23,7 @@ from mdbkit.io.tables.scan import scan
 from mdbkit.io.tables.weights import Threshold, whole_numbers
 
 _ORDERS = {"m-nu-nv": (0, 1, 2), "nu-nv-m": (2, 0, 1)}
-"""Where the count line has the rows, the left vertices and the right vertices."""
+"""For each order, the positions of the counts of rows, left vertices and right vertices."""
 _OPTIONS = ("delimiter", "min_weight", "decimal")
 
 
@@ -86,7 +86,7 @@ def _labels(
         left, right = (counts[place] for place in _ORDERS[order][1:])
         source.check_declared(left, right, rows, line)
         first, second = range(base, base + left), range(base, base + right)
-        if not _holds(second, ends[1]):  # the right side may be numbered on from the left
+        if not _holds(second, ends[1]):  # the right numbers may continue after the left ones
             second = range(first.stop, first.stop + right)
         for name, side, ids in zip(SIDE_NAMES, (first, second), ends, strict=True):
             if not _holds(side, ids):

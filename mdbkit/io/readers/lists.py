@@ -36,16 +36,16 @@ _OPTIONS = ("delimiter", "header", "comment", "sheet", "ignore_columns")
 class ListRow:
     line: int | None
     label: Any
-    """Its number as a basket."""
+    """The row's left label if it is read as a basket: its number, or its index in a frame."""
     cells: list[Any]
 
 
 Rows = Callable[[], Iterator[ListRow]]
-"""Starts from the top at each call."""
+"""A function that iterates over the rows, from the top at each call."""
 
 
 def from_lists(lists: Iterable[tuple[Any, list[Any]]]) -> Graph:
-    """A left vertex with an empty list is a vertex all the same."""
+    """The graph of (left label, right labels) items. An empty list still makes a left vertex."""
     lefts: dict[Any, int] = {}
     rights: dict[Any, int] = {}
     owners, lengths, ids = array("i"), array("i"), array("i")
@@ -77,7 +77,7 @@ def _baskets(report: Report, rows: Rows) -> Graph:
 
 
 def _doubt_first_row(report: Report, rows: Rows) -> None:
-    """Warn if it was read as a list, but holds names that no other row has."""
+    """Warn if the first row was read as a list, but looks like a header."""
     first, *below = [*islice(rows(), SAMPLE_ROWS)] or [ListRow(None, "", [])]
     if not first.line or not below or report.options.header is not None:
         return
@@ -92,7 +92,10 @@ def _doubt_first_row(report: Report, rows: Rows) -> None:
 
 
 def _is_count_line(counts: list[int], graph: Graph) -> bool:
-    """The number of baskets: alone, or with that of the items, which the line itself adds to."""
+    """Whether `counts` is the number of baskets, alone or with the number of items.
+
+    `graph` includes the line of `counts` as a basket, so its numbers may be among the items.
+    """
     baskets, items = graph.shape[0] - 1, graph.shape[1]
     if baskets < 3 or not 0 < len(counts) < 4 or baskets not in counts[:2]:
         return False
@@ -134,7 +137,7 @@ def _edge_index(report: Report, rows: Rows) -> Graph:
 
 
 def _are_lengths(report: Report, rows: Rows, place: int) -> bool:
-    """Whether, in every row, the cell at this place counts those after it."""
+    """Whether the cell at `place` is each list's length. Warns if that may be chance."""
     first_rows: list[list[str]] = []
     for row in () if report.options.keep_totals else rows():
         cells = [str(x) for x in row.cells[place:] if not is_blank(x)]

@@ -46,7 +46,7 @@ def read(source: Source) -> Graph:
     source.check_declared(height, width, entries, line)
     values = _VALUES[field]
     full = values
-    if storage == "coordinate":  # published pattern files at times have weights all the same
+    if storage == "coordinate":  # some published pattern files have weights even so
         full = max(2 + values, len(next(rows, (0, []))[1]) if field == "pattern" else 0)
     labels = range(1, height + 1), range(1, width + 1)
     layout = Layout(

@@ -46,7 +46,7 @@ def _read(format: str, source: Source) -> Graph:
             network = _PARSERS[format](networkx, source)
     except (MdbkitError, MemoryError):
         raise
-    except Exception as error:  # the errors of the XML parser, and of whatever meets a bad value
+    except Exception as error:  # the XML parser and NetworkX raise many types for bad data
         raise source.error(f"NetworkX cannot read it as {format}: {visible(error, 160)}") from None
     named = {
         node: str(next(x for x in (data.get("label"), data.get("name"), node) if x is not None))
@@ -58,7 +58,7 @@ def _read(format: str, source: Source) -> Graph:
 
 
 def _parse_gml(networkx: Any, source: Source) -> Any:
-    """NetworkX refuses a repeated edge unless it is told to expect one."""
+    """Parse the GML as a multigraph, since NetworkX otherwise refuses a repeated edge."""
     text = "\n".join(line for _, line in source.lines())
     if opening := re.match(_OPENINGS["gml"], text) or re.search(r"\bgraph\s*\[", text):
         text = f"{text[: opening.end()]} multigraph 1 {text[opening.end() :]}"
@@ -66,7 +66,10 @@ def _parse_gml(networkx: Any, source: Source) -> Any:
 
 
 def _parse_graphml(networkx: Any, source: Source) -> Any:
-    """NetworkX passes over the defaults of keys that are for all elements, and further graphs."""
+    """Parse GraphML, and make up for two things that NetworkX ignores.
+
+    The defaults of keys declared for all elements are applied, and further graphs draw a warning.
+    """
     from xml.etree import ElementTree
 
     document = source.xml()

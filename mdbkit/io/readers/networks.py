@@ -20,7 +20,7 @@ _SIDES = {"0": LEFT, "false": LEFT, "0.0": LEFT, "1": RIGHT, "true": RIGHT, "1.0
 _WEIGHTS = ("weight", "value")
 """The attributes that hold a weight, the likelier first. Gephi's GML and D3's JSON say `value`."""
 _MOST_SIDE_KEYS = 100
-"""So many attributes are tried as the sides, since each costs a pass over the network."""
+"""The most node attributes that are tried as the sides. Each costs a pass over the network."""
 
 
 def from_networkx(network: Any, report: Report, label: Callable[[Any], Any] = lambda x: x) -> Graph:
@@ -53,7 +53,7 @@ def from_networkx(network: Any, report: Report, label: Callable[[Any], Any] = la
 
 
 def _defaults(network: Any, kind: str) -> Mapping[Any, Any]:
-    """The values that a GraphML or GEXF file declared for a `node` or `edge` without its own."""
+    """The default attributes that a GraphML or GEXF file declared for `kind`: node or edge."""
     defaults = network.graph.get(f"{kind}_default")
     return defaults if isinstance(defaults, Mapping) else {}
 
@@ -105,7 +105,10 @@ def _side(value: Any) -> int | None:
 
 
 def _sides(network: Any) -> tuple[str, dict[Any, int]]:
-    """`bipartite`, or else an attribute of two values that differ along every edge."""
+    """The name of the attribute that gives the sides, and each node's side; empty if none does.
+
+    It is `bipartite`, or else an attribute of two values that differ along every edge.
+    """
     keys = ["bipartite", *next(iter(network.nodes.values()), {}), *_defaults(network, "node")]
     for key in islice(dict.fromkeys(keys), _MOST_SIDE_KEYS):
         values = _values(network, key)

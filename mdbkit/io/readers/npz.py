@@ -26,7 +26,7 @@ def read(source: Source) -> Graph:
                 matrix.check_format()
         except (InputError, MemoryError):
             raise
-        except Exception as error:  # those of zipfile, NumPy and SciPy
+        except Exception as error:  # zipfile, NumPy and SciPy raise many types
             raise source.error(
                 f"it is not a sparse matrix from SciPy's save_npz ({visible(error, 60)}). "
                 "Pass a NumPy array from Python."
@@ -37,7 +37,10 @@ def read(source: Source) -> Graph:
 
 
 def _check_sizes(file: BinaryIO) -> None:
-    """NumPy sets aside the memory that an array's header asks for, before it reads the array."""
+    """Refuse an array that is shorter than its header declares.
+
+    NumPy allocates the declared size before it reads the array.
+    """
     from zipfile import ZipFile
 
     from numpy.lib import format as npy

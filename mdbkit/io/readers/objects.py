@@ -82,7 +82,7 @@ def _from_matrix(matrix: Any, report: Report) -> Graph:
 
 
 def _doubt_array(array: np.ndarray, report: Report) -> None:
-    """A thin array of numbers other than 0 and 1 may list the ends of edges."""
+    """Refuse or warn if a thin `array` may list the ends of edges, rather than be a matrix."""
     height, width = array.shape
     as_matrix = f"Give {report.flags(format=MATRIX)} for a matrix"
     if width == 2:

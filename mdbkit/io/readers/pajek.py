@@ -128,7 +128,7 @@ class _Network:
         self._matrix_line = 0
 
     def _labels(self, numbers: range) -> NumberLabels:
-        """Vertices of one name stay apart, so their labels must differ too."""
+        """The labels of one side. Where vertices share a name, each gets its number added."""
         names = {number: name for number, name in self._names.items() if number in numbers}
         uses = Counter(names.values())
         shared = [

@@ -15,7 +15,7 @@ from mdbkit.io.source.source import Source
 from mdbkit.io.tables.sample import SAMPLE_ROWS
 
 _WIDE = 8
-"""More columns than this are read together; fewer one at a time, which takes less memory."""
+"""Up to this many columns are read one at a time, to save memory. More are read together."""
 
 
 def detect(source: Source) -> bool:

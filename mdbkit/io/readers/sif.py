@@ -23,7 +23,7 @@ def read(source: Source) -> Graph:
 
 
 def _lists(source: Source) -> Iterator[tuple[str, list[str]]]:
-    """A line of one name is a node without edges, which belongs to neither side."""
+    """Each source and its targets. A line of one name is a node on neither side, and is skipped."""
     delimiter = "\t" if any("\t" in text for _, text in source.head) else " "
     for line, cells in all_rows(source, Dialect(delimiter, "#")):
         if not cells[0] or (any(cells[1:]) and not any(cells[2:])):

@@ -1,4 +1,4 @@
-"""The formats that hold a table. What the table means is decided in `tables`, alike for all."""
+"""The formats that hold a table. `io.tables` interprets the table, in the same way for each."""
 
 from __future__ import annotations
 
@@ -55,7 +55,7 @@ def read_table(table: Table) -> Graph:
 
 
 def stored_table(source: Source) -> FrameTable | None:
-    """None unless the file stores named columns."""
+    """The table of a Parquet or JSON file, which stores named columns; None for any other file."""
     wanted = source.options.format
     is_parquet = wanted == "parquet" or parquet.detect(source)
     if not (is_parquet or wanted == "jsonl" or json_lines.detect(source)):
@@ -85,7 +85,7 @@ def _text(source: Source) -> Source:
 
 
 def _without_attributes(source: Source) -> bytes:
-    """NetworkX ends each edge with a dictionary, of which the weight alone is a cell."""
+    """The text of a NetworkX edge list, with each attribute dictionary replaced by its weight."""
 
     def weight(attributes: re.Match[str]) -> str:
         found = re.search(r"'weight': (?:np\.\w+\()?([^,})]+)", attributes[0])

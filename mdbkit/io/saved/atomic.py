@@ -21,7 +21,7 @@ def check_writable(path: str | os.PathLike[str]) -> None:
 
 
 def check_paths(outputs: Mapping[str, Any], kept: Iterable[tuple[str, Any]]) -> None:
-    """Each named output must be writable, and be neither a kept file nor another output."""
+    """Raise InputError if an output is not writable, or is a `kept` file or another output."""
     taken = [(role, path) for role, path in kept if path is not None]
     for name, path in outputs.items():
         check_writable(path)
@@ -60,7 +60,7 @@ def _explained(path: str | os.PathLike[str]) -> Iterator[None]:
 
 
 def _target(path: str | os.PathLike[str]) -> Path:
-    """The file behind any links, so that a link stays a link."""
+    """The real file to replace. Links are followed, so that a link stays a link."""
     if "\0" in os.fspath(path):
         raise OSError("the name holds a NUL character")
     target = Path(os.path.realpath(os.path.expanduser(path)))
@@ -88,7 +88,7 @@ def _draft_of(target: Path) -> Path:
 
 
 def _sync_folder(folder: Path) -> None:
-    """Make the rename last. Some systems cannot open a folder; the file is whole even so."""
+    """Flush the rename to disk. Some systems cannot open a folder; the file is whole even so."""
     with suppress(OSError):
         handle = os.open(folder, os.O_RDONLY)
         try:

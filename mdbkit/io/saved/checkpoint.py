@@ -28,14 +28,14 @@ log = logging.getLogger("mdbkit")
 
 _SHORTEST_INTERVAL = 0.01
 _SEARCH_PER_SAVE = 4
-"""However short the interval, the search gets this many times as long as a save took."""
+"""Between saves, the search runs for at least this many times as long as the last save took."""
 
 
 class Checkpoint:
     """The journal of one call of `solve`. Given no path, it saves only if the cluster is lost."""
 
     def __init__(self, graph: Graph, problem: Problem, config: Config, registry: Registry) -> None:
-        """`config` is the user's own, with the pipeline not yet written out."""
+        """`config` is as the user gave it: its preset is not yet expanded into a pipeline."""
         self._path = config.run.checkpoint
         self.pipeline = resolve(compose(config, registry), problem, registry)
         """The pipeline to run: the stored one, if the preset has changed since."""
@@ -85,7 +85,7 @@ class Checkpoint:
         search, at = Search.of(snapshot), self._current
         known = self._searches[at] if at < len(self._searches) else None
         if search != known:
-            # Later searches ran on the graph less this one's block, so they go if that changes.
+            # Later searches ran without this search's block, so drop them if that block changes.
             later = self._searches[at + 1 :] if known and known.blocks == search.blocks else []
             self._restored = self._restored[: at + 1 + len(later)]
             self._searches = [*self._searches[:at], search, *later]
@@ -155,7 +155,7 @@ class Checkpoint:
             raise self.refusal(str(error)) from None
         if is_other:
             with suppress(ConfigError, PluginLoadError):
-                kept = stored.pipeline.over(ours.pipeline)  # It may predate some kinds.
+                kept = stored.pipeline.over(ours.pipeline)  # It may lack newer plugin kinds.
                 self.pipeline = resolve(kept, problem, registry)
                 update = {"pipeline": kept, "plugins": _marks(self.pipeline)}
                 self._document = ours = ours.model_copy(update=update)
@@ -175,16 +175,22 @@ class Checkpoint:
 
 
 def _marks(pipeline: Pipeline) -> list[Mark]:
-    """No proof rests on a heuristic or an improver, since each of their blocks is checked."""
+    """The identities of the plugins on which a proof rests.
+
+    Heuristics and improvers are left out, since each of their blocks is checked.
+    """
     return [mark(use) for use in pipeline.uses if use.plugin.kind not in ("heuristic", "improver")]
 
 
 def _change(stored: Document, ours: Document) -> str | None:
-    """Why the stored search cannot be trusted. A change may mend a rule that lost blocks."""
+    """What has changed since `stored` was saved, so that its search cannot be trusted; or None.
+
+    The change may have mended a rule that lost blocks.
+    """
     if stored.engine != ours.engine:
         return "The search engine has changed"
     provers = {step.name for step in ours.pipeline.steps("prover")}
-    newer = provers - {old.name for old in stored.plugins}  # No stored work rests on these.
+    newer = provers - {old.name for old in stored.plugins}  # No saved work used these.
     marks = [new for new in ours.plugins if new.name not in newer]
     if [old.name for old in stored.plugins] != [new.name for new in marks]:
         return "The pipeline has changed"

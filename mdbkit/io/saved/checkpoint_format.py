@@ -58,7 +58,7 @@ class _Round(_Stored):
     max_size: tuple[int, int]
     row_side: int
     tactic: Small = 0
-    """New in version 3, and its only change."""
+    """Version 2 lacks this field, and is otherwise the same as version 3."""
 
 
 class _Ceiling(_Stored):
@@ -106,7 +106,7 @@ class _OpenRound(_Stored):
 
 
 class Search(_Stored):
-    """One snapshot."""
+    """The stored form of a `Snapshot`."""
 
     blocks: list[tuple[list[Small], list[Small]]]
     nodes: Count
@@ -130,7 +130,7 @@ class Search(_Stored):
         )
 
     def snapshot(self, shape: tuple[int, int], problem: Problem) -> Snapshot:
-        """Raises ValueError unless it fits a graph of this shape, and the problem."""
+        """The snapshot. Raises ValueError unless it fits `problem` and the graph's `shape`."""
         blocks = [(np.array(a, np.int32), np.array(b, np.int32)) for a, b in self.blocks]
         for block in blocks:
             if any(np.any(ids >= count) for ids, count in zip(block, shape, strict=True)):
@@ -147,13 +147,13 @@ class Document(_Stored):
     """The input graph's fingerprint."""
     problem: dict[str, Any]
     request: dict[str, Any]
-    """The pipeline as it was asked for: the preset's name, and what was laid over it."""
+    """The pipeline as the user asked for it: the preset's name, the overrides and extra plugins."""
     pipeline: PipelineConfig
     engine: int
     plugins: list[Mark]
     finished: bool = False
     searches: list[Search] = []
-    """One; or, for disjoint blocks, one for each block so far."""
+    """One search; or, for disjoint blocks, one for each block so far."""
 
 
 def encode(document: Document) -> bytes:

@@ -76,7 +76,7 @@ def _parse(raw: bytes, path: Path) -> dict[str, Any]:
     try:
         text = raw.decode(encoding).lstrip("\ufeff")
     except UnicodeDecodeError as error:
-        # Any code page will do if the choice changes nothing but comments.
+        # If two code pages give the same settings, only comments go beyond ASCII: accept the file.
         if encoding == "utf-8" and b"\0" not in raw and not raw.lstrip().startswith(b"{"):
             western, cyrillic = (_toml(raw.decode(page), path) for page in ("latin-1", "cp866"))
             if western == cyrillic:
@@ -124,7 +124,7 @@ def _advice(line: str) -> str:
 
 
 def _anchor_paths(data: dict[str, Any], folder: Path) -> None:
-    """Rewrite paths in place. What has the wrong type is left for the model to refuse."""
+    """Join `folder` to the paths in `data`, in place. `Config` refuses wrong types later."""
 
     def anchored(value: Any) -> Any:
         if isinstance(value, dict) and "path" in value:

@@ -22,7 +22,11 @@ from mdbkit.io.saved.results import extension_of
 
 EXTENSIONS = (".png", ".svg", ".pdf")
 MEMBERS, NEIGHBOURS, FULL_MEMBERS = 32, 8, 4
-"""How many of a side are drawn: in the block, near it, and without a hole at the least."""
+"""Limits on the vertices that are drawn for each side.
+
+Above `MEMBERS`, members without a missing pair are folded into one line, but `FULL_MEMBERS` of them
+are always drawn. Up to `NEIGHBOURS` vertices outside the block are drawn.
+"""
 
 EMPTY, NEAR, EDGE, FOLDED, HOLE = range(5)
 _COLOURS = ("#f3f4f6", "#b4bcc6", "#1f5fa8", "#8db4e2", "#ffe3c2")
@@ -36,7 +40,7 @@ class Axis:
 
     members: list[int]
     folded: list[int]
-    """Members without a hole, for which there is no room."""
+    """Members that have no missing pair and no room of their own. They share one line."""
     neighbours: list[int]
 
     @property
@@ -91,7 +95,7 @@ def axis_of(block: Block, side: int) -> Axis:
 
 
 def cells_of(block: Block, rows: Axis, columns: Axis) -> np.ndarray:
-    """What each cell shows. Beside the block, a fold shows an edge if most of it has one."""
+    """The kind of each cell. Outside the block, a folded line shows an edge if most members do."""
     cells = np.full((len(rows.lines), len(columns.lines)), EMPTY)
     for i, lefts in enumerate(rows.lines):
         for j, rights in enumerate(columns.lines):

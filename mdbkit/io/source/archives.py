@@ -28,7 +28,7 @@ _MODULES = {"gzip": "gzip", "bzip2": "bz2", "xz": "lzma"}
 _PLAIN_ZIP_METHODS = (0, 8)
 """Stored and deflated. With any other method, `zipfile` unpacks all that it has read at once."""
 _SIP_BYTES = 64
-"""So few bytes of bzip2 or LZMA unpack to less than the limit."""
+"""The size of each read from a bzip2 or LZMA zip member, too small to unpack beyond the limit."""
 _BY_PRODUCTS = re.compile(r"(?i)(^|/)(__MACOSX/|\.[^/]*$|(readme|licen[cs]e)[^/]*$)")
 
 
@@ -43,11 +43,11 @@ class Unpacker:
         self.layers: list[str] = []
         self.member: str | None = None
         self.container: str | None = None
-        """Set where the data is a zip file that is one document: xlsx or npz."""
+        """The format, xlsx or npz, if the data is a zip file that is one document."""
 
     @contextmanager
     def open(self) -> Iterator[BinaryIO]:
-        """The data from its start. Read to its end, it has every checksum checked."""
+        """A stream of the data from its start. Reading it to the end checks every checksum."""
         while True:
             with ExitStack() as stack:
                 stream = self._descend(stack)
@@ -71,7 +71,10 @@ class Unpacker:
             )
 
     def _descend(self, stack: ExitStack) -> BinaryIO | None:
-        """None asks for another try: a tar file had to be read through to choose its member."""
+        """Open each layer of packing, and return the innermost stream.
+
+        Returns None if a tar file had to be read through to choose its member: call it again.
+        """
         view = self._view = _View(self._file)
         stream: BinaryIO = io.BufferedReader(view)
         self.layers = []
@@ -145,7 +148,7 @@ class Unpacker:
         return member
 
     def _check_parts(self, archive: Any, is_npz: bool) -> None:
-        """Hold a document to the limit on unpacked size, before a library unpacks it."""
+        """Check an xlsx or npz file against the size limit, before a library unpacks it."""
         total = sum(item.file_size for item in archive.infolist())
         self.check_expansion(total, self.size)
         for item in archive.infolist():
@@ -208,7 +211,7 @@ class Unpacker:
 
     @contextmanager
     def _explained(self, kind: str) -> Iterator[None]:
-        """Damaged data makes the unpacking libraries raise errors of a dozen types."""
+        """Turn the many types of error that damaged data causes into one InputError."""
         try:
             yield
         except (InputError, MemoryError):
@@ -236,7 +239,7 @@ def _is_konect(name: str) -> bool:
 
 
 class _View(io.RawIOBase):
-    """A position of its own in a file that several streams share."""
+    """A stream with its own position in a file that several streams share."""
 
     def __init__(self, file: BinaryIO) -> None:
         self._file, self._position = file, 0

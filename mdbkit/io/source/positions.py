@@ -13,7 +13,7 @@ from mdbkit.io.source.report import Report
 def position_of(
     report: Report, wanted: int | str, known: Sequence[str], width: int, noun: str
 ) -> int:
-    """A name wins over a number that is written the same."""
+    """The position, from 0, of `wanted`: a name in `known`, or failing that a number from 1."""
     if isinstance(wanted, str):
         found = [i for i, name in enumerate(known) if name == wanted]
         found = found or [i for i, name in enumerate(known) if name.casefold() == wanted.casefold()]

@@ -38,7 +38,7 @@ class Report:
         self.assumed.setdefault("why", {})[question] = {str(x): signs for x, signs in answers}
 
     def flags(self, **settings: Any) -> str:
-        """Keys of `[input]`, as the user would add them."""
+        """The flags that the user would give for `settings`, which are keys of `[input]`."""
         words = []
         for key, value in settings.items():
             flag = flag_of(key, value)
@@ -54,7 +54,7 @@ class Report:
                 raise self.error(f"{flag_of(key, value)} does not apply to {what}.")
 
     def facts(self, format: str) -> dict[str, Any]:
-        """What becomes `graph.source`."""
+        """The format, summary, assumptions, warnings and signs, as `graph.source` holds them."""
         summary = self.assumed.pop("summary", f"the format {format}")
         if self.options.min_weight is not None:
             summary += f", where the weight is {self.options.min_weight:g} or more"
@@ -86,6 +86,6 @@ class ObjectReport(Report):
 
 
 def flag_of(key: str, value: Any) -> str:
-    """A list is given one item at a time, under a flag in the singular."""
+    """The flag for an `[input]` key. A list's flag is singular: it is given once for each item."""
     name = (key.removesuffix("s") if isinstance(value, list) else key).replace("_", "-")
     return f"--no-{name}" if value is False else f"--{name}"

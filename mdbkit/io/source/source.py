@@ -44,7 +44,7 @@ class Source(Report):
         self.cache: dict[str, Any] = {}
         """What detection worked out, kept for reading."""
         self.folder: Path | None = None
-        """Set where the input is a folder, and this is the matrix in it."""
+        """The input folder, if the user gave one. This source is then the matrix file in it."""
         self._is_windows: bool | None = None
         self._unpacker = Unpacker(file, name, options.member)
         with self.open() as stream:
@@ -97,7 +97,7 @@ class Source(Report):
 
     @cached_property
     def head(self) -> list[Line]:
-        """The first of `lines()`, for detection; none of a file that is not text."""
+        """The first items of `lines()`, for detection. Empty if the file is not text."""
         head, rows, size = [], 0, 0
         with suppress(InputError):
             for number, line in self.lines():
@@ -141,14 +141,14 @@ class Source(Report):
                 raise self.error(f"it declares {count:,} {what}; the limit is {limit:,}.", line)
 
     def converted(self, text: bytes, **options: Any) -> Source:
-        """A source of other text that reports under this one's name."""
+        """A source that reads `text`, and shares this one's name, assumptions and warnings."""
         changes = {"member": None, "encoding": None, **options}
         other = Source(io.BytesIO(text), self.name, self.options.model_copy(update=changes))
         other.assumed, other.warnings = self.assumed, self.warnings
         return other
 
     def refuse_other_files(self) -> None:
-        """Raise if it is of a known kind that is not text."""
+        """Raise InputError if the file is in a known binary format."""
         if what := foreign_binary(self.start):
             raise InputError(f"{self.name} is {what}.")
 
@@ -186,7 +186,7 @@ class Source(Report):
             chunk.decode()
         except UnicodeDecodeError as error:
             return self._from_windows(chunk, number + chunk.count(b"\n", 0, error.start))
-        if self._is_windows:  # one label could be written in both ways
+        if self._is_windows:  # with mixed encodings, one label could be read as two
             raise self._not_text("cp1252", number)
         self._is_windows = False
         return chunk

@@ -19,7 +19,7 @@ from mdbkit.io.source.positions import position_of
 from mdbkit.io.source.source import Source
 
 UNREADABLE = "\ufffd"
-"""Stands for a cell of a workbook that has no value to give."""
+"""The text put in place of a cell that holds an error, or a formula without a value."""
 
 _MERGED = re.compile(rb'<(?:\w+:)?mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"')
 _FORMULA = re.compile(
@@ -46,7 +46,7 @@ class Shown(str):
 
 
 def faults_of(source: Source) -> list[Fault]:
-    """Those of a source that `as_text` made. Whoever uses such a cell must refuse it."""
+    """The faulty cells of a source that `as_text` made. A reader must refuse any that it uses."""
     faults: list[Fault] = source.cache.get("faults", [])
     return faults
 
@@ -62,7 +62,7 @@ def as_text(source: Source, keeps_cells: bool = False) -> Source:
         return source
     with _open_sheet(source) as sheet:
         rows, faults = _rows(source, sheet, keeps_cells)
-        with sheet._get_source() as part:  # a read-only sheet shows neither of these two
+        with sheet._get_source() as part:  # openpyxl hides formulas and merged cells here
             markup = part.read()
         faults += _uncomputed(markup, rows, sheet.parent.calculation)
         _fill_merged(markup, rows)
@@ -119,7 +119,7 @@ def _choose_sheet(source: Source, sheets: list[Any]) -> Any:
 
 
 def _holds_notes(sheet: Any) -> bool:
-    """It is called so, or is a few lines of text in one cell each."""
+    """Whether the sheet has a title such as `Notes`, or only a few lines of one text cell each."""
     if re.fullmatch(r"(?i)read[ _]?me|notes?|about|info|legend|meta ?data|cover", sheet.title):
         return True
     rows = sheet.iter_rows(max_row=100, values_only=True)
@@ -152,7 +152,10 @@ def _rows(source: Source, sheet: Any, keeps_cells: bool) -> tuple[list[list[str]
 
 
 def _uncomputed(markup: bytes, rows: list[list[str]], calculation: Any) -> list[Fault]:
-    """Programs that write formulas store no value for them, or 0 for all and a call to compute."""
+    """Find the formulas that were never computed, and mark their cells in `rows` as unreadable.
+
+    Programs that write formulas store no value, or store 0 for all and ask for a recalculation.
+    """
     from openpyxl.utils import coordinate_to_tuple
 
     formulas = _FORMULA.findall(markup) if re.search(rb"[<:]f[ >/]", markup) else []
@@ -173,7 +176,7 @@ def _uncomputed(markup: bytes, rows: list[list[str]], calculation: Any) -> list[
 
 
 def _fill_merged(markup: bytes, rows: list[list[str]]) -> None:
-    """Merged cells all show the first one's value. A title that spans its row stays one cell."""
+    """Copy each merged range's first value to all its cells, unless it is a title across a row."""
     from openpyxl.utils import range_boundaries
 
     width = max(map(len, rows), default=0)

@@ -22,16 +22,16 @@ from mdbkit.io.tables.sample import FEWEST_ROWS, Column, Sample
 from mdbkit.io.tables.weights import NUMBER, rough_value
 
 _MOST_SIDES = 12
-"""So many columns are tried as sides, which keeps the pairs of a wide table few."""
+"""The most columns that are tried as sides, so that a wide table has few pairs to weigh."""
 _MOST_MARKS = 4
-"""A matrix of words, such as P and A, has no more than so many."""
+"""The most distinct words, such as P and A, for which each is tried as the mark of an edge."""
 
 Measured = Mapping[tuple[Column, Column], Counts]
-"""The pairs of columns that have been read to the end of the table."""
+"""The counts of each pair of columns that has been read to the end of the table."""
 
 
 def candidates(sample: Sample, measured: Measured | None = None) -> list[Reading]:
-    """`measured` is None until the table is known to list pairs."""
+    """The readings to weigh. `measured` is None until the table is known to list pairs."""
     options = sample.report.options
     if options.format == MATRIX or options.any_text:
         return [_worded_grid(sample) if options.any_text else _grid(sample)]
@@ -47,7 +47,7 @@ def candidates(sample: Sample, measured: Measured | None = None) -> list[Reading
 
 
 def _pairs(sample: Sample, measured: Measured | None) -> Iterator[Pairs]:
-    """The default columns come first. A short table gives no ground for any others."""
+    """The readings as pairs, the default first. Under `FEWEST_ROWS` rows, only the default."""
     report, options = sample.report, sample.report.options
     given = options.left_column, options.right_column, options.weight_column
     left, right, weight = map(sample.find, given)
@@ -88,7 +88,7 @@ def default_order(sample: Sample) -> list[Column]:
 
 
 def _only_names_rows(column: Column, columns: Sequence[Column]) -> bool:
-    """Whether it is a row number or an index that is no side of the graph."""
+    """Whether `column` is a row number or an index, and not a side of the graph."""
     others = [x for x in columns if x is not column and not x.is_index]
     if not column.is_index:
         is_id = names.is_row_id(column.name) and _may_be_two_sides(others)
@@ -128,7 +128,11 @@ def _lists(sample: Sample) -> Iterator[Lists]:
 
 
 def _marked(sample: Sample) -> Iterator[Grid]:
-    """A matrix of words: a reading for each of a few words, or else one in which all are marks."""
+    """The readings as a matrix of unknown words.
+
+    If the words are few, each is tried as the mark of an edge. If the body has gaps, there is also
+    a reading in which any text marks an edge.
+    """
     grid = _worded_grid(sample)
     words = Counter(cell for x in grid.body for cell in x.cells[not sample.has_header :] if cell)
     unknown = [word for word, _ in words.most_common() if rough_value(word) is None]
@@ -141,7 +145,7 @@ def _marked(sample: Sample) -> Iterator[Grid]:
 
 
 def _worded_grid(sample: Sample) -> Grid:
-    """The body is the longest run of columns of words, without those that describe the rows."""
+    """A matrix whose body is the longest run of word columns, less leading row descriptions."""
     key = sample.find(sample.report.options.left_column) or sample.columns[0]
     others = [x for x in sample.columns if x is not key and not x.is_index]
     runs = groupby(others, lambda x: x.is_text or not any(map(NUMBER.fullmatch, x.counts)))
@@ -167,7 +171,10 @@ def _grid(sample: Sample) -> Grid:
 
 
 def _body(columns: list[Column]) -> list[Column]:
-    """The longest run of values. It runs on over text, which is then refused, to values like it."""
+    """The columns of a matrix's body: the longest run of columns of values.
+
+    The body extends across text columns to reach similar values. That text is refused later.
+    """
     runs = [list(run) for is_text, run in groupby(columns, lambda x: x.is_text) if not is_text]
     if not runs:
         return []
@@ -214,7 +221,7 @@ def _labels_rows(sample: Sample, body: Sequence[Column], has_index: bool) -> boo
 
 
 def _keys(before: Sequence[Column], after: Sequence[Column]) -> list[Column]:
-    """One column that tells the rows apart, text if there is such; or else several."""
+    """The columns of the row labels: one with unique cells, by preference text, or else several."""
     index = [x for x in before if x.is_index and (x.name or x.is_text)]
     texts = [x for x in before if x.is_text]
     if len(index) > 1:

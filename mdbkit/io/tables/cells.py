@@ -24,9 +24,9 @@ class Dialect:
     """A space stands for any run of spaces and tabs."""
     comments: str = "#%"
     may_be_data: Callable[[list[str]], bool] | None = None
-    """Given the cells of a line such as `#tag,user`, whether to ask rather than skip it."""
+    """Tells from the cells of a line such as `#tag,user` whether to ask the user, not skip it."""
     keeps_gaps: bool = False
-    """Whether empty rows count, each space delimits, and a stray quote is text."""
+    """If set, rows of empty cells are kept, every space delimits, and a stray quote is text."""
 
 
 def comment_marks(source: Source) -> str:
@@ -43,7 +43,7 @@ def all_rows(source: Source, dialect: Dialect, start: int = 1) -> Iterator[Row]:
 def rows_of(
     source: Source, dialect: Dialect, chunk: Chunk, later: Iterator[Chunk]
 ) -> Iterator[Row]:
-    """The rows of a chunk, but for blank ones and comments. An open quote draws on `later`."""
+    """The rows of `chunk`, without blanks and comments. A quoted cell may run on into `later`."""
     pending = deque(lines_of(chunk))
     delimiter = dialect.delimiter
 
@@ -87,7 +87,7 @@ def split_plain(line: str, delimiter: str, keeps_gaps: bool = False) -> list[str
 def split_raw(line: str, later: Iterator[str], delimiter: str) -> tuple[list[str], str]:
     """A row's cells as they are written, and its line end; no cells if a quote is never closed.
 
-    An open quote draws on the `later` lines. All lines come with their ends.
+    A quoted cell may run on into the `later` lines. `line` and those lines include their ends.
     """
     while True:
         body = line.rstrip("\r\n")
@@ -113,7 +113,7 @@ def _raw_cell(delimiter: str) -> re.Pattern[str]:
 
 
 def _split_quoted(line: str, later: Iterator[str], dialect: Dialect) -> list[str]:
-    """No cells if the quotes are wrong."""
+    """The cells of a line that has quotes; an empty list if the quotes are malformed."""
     has_runs = dialect.delimiter == " " and not dialect.keeps_gaps
     line = line.replace("\t", " ").strip(PADDING) if has_runs else line
     raw, cells = split_raw(f"{line}\n", later, dialect.delimiter)[0], []

@@ -1,7 +1,7 @@
 """Arrow's parser for large chunks.
 
-It declines whatever it might read otherwise than `cells.rows_of` does, and whatever is wrong.
-The plain path then reads that chunk, and names the line.
+It declines a chunk that has an error, or that it might read differently from `cells.rows_of`. The
+plain path then reads that chunk, and names the line of any error.
 """
 
 from __future__ import annotations
@@ -37,7 +37,7 @@ def fast_batch(data: bytes, layout: Layout) -> Batch | None:
 def _weights(
     texts: Any, threshold: Threshold, weight: Callable[[str], float]
 ) -> NDArray[np.float64]:
-    """Raises the ValueError of `weight`."""
+    """The weight of each of `texts`. A ValueError from `weight` is passed on."""
     if threshold.decimal != "," and not threshold.present:
         try:
             weights = as_numpy(texts.cast(pa.float64()), np.float64)
@@ -51,7 +51,7 @@ def _weights(
 
 
 def _below_one(texts: Any) -> Any:
-    """Passes over the cells that are plainly 1 or more: most ratings and counts."""
+    """The cells that may be below 1. Dropping the others saves parsing most ratings and counts."""
     offsets, data = text_parts(texts)
     if not len(data) or (data == ord("-")).any():  # as in 1e-5
         return texts
@@ -140,7 +140,7 @@ def _columns(data: bytes, delimiter: bytes, quoted: bool, layout: Layout) -> dic
 
 
 def _trimmed(column: Any) -> Any:
-    """Trimming by characters is slow, and most columns hold no padding at all."""
+    """`column` without padding. Trimming is slow, so unpadded ASCII text is left as it is."""
     text = column.buffers()[2].to_pybytes()
     if not text.isascii():
         return pc.utf8_trim(column, PADDING)
@@ -152,7 +152,7 @@ def _has_blanks(column: Any) -> bool:
 
 
 def _has_rows_to_skip(ends: list[Any], layout: Layout) -> bool:
-    """A repeated header, an ignored label, or a label that a later blank one may be filled with."""
+    """Whether the plain path is needed: for a repeated header, an ignored label or `fills`."""
     rows, found = layout.row_filter, []
     if layout.header:
         found.append(pc.and_(*map(pc.equal, ends, arrow_text(layout.header))))
@@ -168,7 +168,7 @@ def _has_comments(data: bytes, marks: str) -> bool:
 
 
 def _is_well_quoted(data: bytes, delimiter: bytes) -> bool:
-    """Whether each quote that opens a cell does so at once, and closes at the cell's very end."""
+    """Whether every quoted cell has its quotes as its very first and last characters."""
     mark = _literal(delimiter.decode())
     spaces = "" if delimiter == b" " else " *"
     cell = rf'(?:"(?:[^"]|"")*"|{spaces}(?:[^" \n{mark}][^\n{mark}]*)?)'

@@ -20,7 +20,7 @@ from mdbkit.io.tables.sample import SAMPLE_CELLS, SAMPLE_ROWS, Column, Sample, r
 from mdbkit.io.tables.table import Cells, Table, Watch, bad_cell
 
 _INDEX_ROWS = 100_000
-"""How far an index is searched for a label that repeats."""
+"""How many rows of an index are searched for a label that repeats."""
 
 
 class FrameTable(Table):

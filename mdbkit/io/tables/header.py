@@ -19,13 +19,16 @@ def has_header(options: InputConfig, first: Sequence[str], below: Rows) -> bool:
 
 
 def looks_like_header(first: Sequence[str], below: Rows) -> bool:
-    """A title may stand over numbers too, but then the usual names come after it."""
+    """Whether `first` seems to be a header, without regard to the user's options.
+
+    A title may stand over numbers too. It is told apart by the usual column names in the next row.
+    """
     is_title = any(map(names.are_column_names, below[:1])) and not names.are_column_names(first)
     return not is_title and has_header(InputConfig.model_construct(), first, below)
 
 
 def header_findings(options: InputConfig, first: Sequence[str], below: Rows) -> signs.Findings:
-    """What speaks for a header, and what against."""
+    """The signs for and against `first` being a header."""
     if options.header is not None:
         return [(signs.CLEAR if options.header else -signs.CLEAR, "an option says so")]
     wanted = [options.left_column, options.right_column, options.weight_column]
@@ -39,6 +42,6 @@ def header_findings(options: InputConfig, first: Sequence[str], below: Rows) -> 
 
 
 def share_of_values(rows: Rows) -> float:
-    """How much of the rows, but for their first cells, is numbers, marks or gaps."""
+    """The share of cells that are numbers, marks or gaps, leaving out each row's first cell."""
     cells = [cell for row in rows[:30] for cell in row[1:]]
     return sum(rough_value(cell) is not None for cell in cells) / max(1, len(cells))

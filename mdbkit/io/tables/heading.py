@@ -18,7 +18,7 @@ _PERIOD = re.compile(r"(1[89]|20)\d\d([-/\u2013].*)?|\d\d?([-\u2013]\d\d?|\+)")
 
 
 def find_heading(rows: Sequence[Row], may_have_title: bool = True) -> range:
-    """The places of the header rows among a table's first rows. Those above them are the title."""
+    """The positions of the header rows in `rows`. Any rows above them are the title."""
     top, names = _under_title(rows) if may_have_title else (0, 0)
     columns = list(zip_longest(*(cells for _, cells in rows[names:][:_ROWS_SEEN]), fillvalue=""))
     labels = next((column for column in columns if any(column[1:])), columns[0])
@@ -27,7 +27,7 @@ def find_heading(rows: Sequence[Row], may_have_title: bool = True) -> range:
     for place in range(1, min(_MOST_HEADER_ROWS, len(labels) - 1)):
         cells = [column[place] for column in numeric]
         words = [x[place] for x in numeric if _is_name(x[place], x[_MOST_HEADER_ROWS:] + x[-1:])]
-        if is_past_figures:  # as the ids of series are, under their start and their length
+        if is_past_figures:  # such as the ids of series, below rows of their starts and lengths
             is_header = last > 0 and len(set(words)) == len(cells) > 2
         elif any(map(is_figure, cells)):
             is_header = _divides_groups([x for x in numeric if x is not labels], place)
@@ -39,7 +39,10 @@ def find_heading(rows: Sequence[Row], may_have_title: bool = True) -> range:
 
 
 def _under_title(rows: Sequence[Row]) -> tuple[int, int]:
-    """The first header row, which may name a few groups, and the first that names most columns."""
+    """The positions of the first header row, and of the first row that names most columns.
+
+    The two differ if the header opens with rows that name only a few groups of columns.
+    """
     table = [cells for _, cells in rows]
     lengths = Counter(map(len, table))
     length = max(lengths, key=lambda n: (n - 1) * lengths[n])
@@ -53,7 +56,7 @@ def _under_title(rows: Sequence[Row]) -> tuple[int, int]:
 
     top = names = next((i for i in range(len(rows)) if not is_title(i)), 0)
     below = [cells for cells in table[names + 1 :] if len(cells) == len(table[names])]
-    is_apart = rows[names][0] > rows[0][0] + names  # by a blank line
+    is_apart = rows[names][0] > rows[0][0] + names  # a blank line lies above the names
     is_sure = not names or is_apart or are_periods(table[names], below[0] if below else [])
     if not (is_sure or has_header(InputConfig.parse({}), table[names], below)):
         plain = (i for i in range(names) if filled[i][1:] and not _is_comment(table[i], length))
@@ -70,7 +73,7 @@ def _is_comment(cells: list[str], length: int) -> bool:
 
 
 def _is_name(cell: str, data: Sequence[str]) -> bool:
-    """Whether a cell over numbers is a name or a unit, and no remark that the data has too."""
+    """Whether a cell over numbers is a name or a unit, and not a remark that is also in `data`."""
     return is_word(cell) and cell.lower() not in CROSSES and cell not in data
 
 

@@ -30,7 +30,7 @@ class Weighed(NamedTuple):
 
 
 def choose(sample: Sample) -> Pairs | Grid:
-    """The best reading. It is refused if it needs an option, or if another layout is as good."""
+    """The best reading. Raises if that needs an option, or if another layout ties with it."""
     best, *others = ranking = _ranked(sample)
     reading = best.reading
     ties = [x for x in others if best.score - x.score < signs.TIE]
@@ -66,7 +66,7 @@ def explain(taken: Pairs | Grid, measured: Measured | None = None) -> None:
 
 
 def other_ways(sample: Sample) -> str:
-    """What to add to an error that came up in the best reading: the other layouts near it."""
+    """Advice for an error in the best reading: the other layouts that scored nearly as well."""
     best, *others = _ranked(sample)
     near = _near([x for x in others if x.reading.format != best.reading.format], best)
     return f" If it is not {best.reading}, give {_offers(near)}." if near else ""
@@ -99,7 +99,10 @@ def _near(others: Sequence[Weighed], best: Weighed) -> list[Weighed]:
 
 
 def _offers(offered: Sequence[Weighed]) -> str:
-    """Where one pair of columns is offered and it is the default, the format alone chooses it."""
+    """The flags that choose each reading, as text for a message.
+
+    If the default columns are the only pairs on offer, `--format` alone chooses them.
+    """
     pairs = [x for x, _ in offered if isinstance(x, Pairs)]
     plain = pairs[0] if len(pairs) == 1 and pairs[0].is_default else None
     flags = offered[0].reading.sample.report.flags
@@ -109,7 +112,7 @@ def _offers(offered: Sequence[Weighed]) -> str:
 
 
 def _is_passed_over(reading: Reading, taken: Reading) -> bool:
-    """Whether it uses labels that the pairs leave out: a default column, or an index."""
+    """Whether `reading` uses a default column or an index of labels that `taken` leaves out."""
     if not isinstance(taken, Pairs) or isinstance(reading, Lists):
         return False
     if isinstance(reading, Grid):
@@ -122,7 +125,7 @@ def _is_passed_over(reading: Reading, taken: Reading) -> bool:
 
 
 def _is_same_graph(reading: Reading, taken: Reading) -> bool:
-    """Whether the two differ only by columns that name the same things, as an id and a name do."""
+    """Whether two readings differ only by equivalent columns, such as an id and its name."""
 
     def match(one: Column, other: Column) -> bool:
         return len(one.counts) == len(other.counts) == one.pairs_with(other)

@@ -1,4 +1,4 @@
-"""Finds the rows and columns of a matrix that sum up the others."""
+"""Finds the margins of a matrix: the rows and columns that are totals, counts or means."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ from mdbkit.io.tables.table import Cells
 ROWS, COLUMNS = 0, 1
 _NEAR_AN_END = 3
 SERIES_SAMPLE = 200
-"""So many names show whether there is a series."""
+"""How many names are examined to tell whether they form a series."""
 _NO, _PERHAPS, _SURELY = range(3)
 
 Vector = NDArray[np.float64]
@@ -23,16 +23,16 @@ Vector = NDArray[np.float64]
 
 @dataclass
 class Margins:
-    """Places among the rows, and among the columns."""
+    """The positions of the margins. Each field holds those of the rows, then of the columns."""
 
     certain: tuple[list[int], list[int]] = field(default_factory=lambda: ([], []))
     possible: tuple[set[int], set[int]] = field(default_factory=lambda: (set(), set()))
-    """These agree with a sum or a mean, but perhaps by chance."""
+    """Rows and columns that agree with a sum or a mean, but perhaps by chance."""
 
 
 def find_margins(cells: Cells) -> Margins:
     found, sides = Margins(), (_Lines(cells, ROWS), _Lines(cells, COLUMNS))
-    for side in (COLUMNS, ROWS, COLUMNS):  # a row of totals hides what a column counts
+    for side in (COLUMNS, ROWS, COLUMNS):  # again, as a total row can hide a column of counts
         lines, gone = sides[side], found.certain[side]
         gone_across = [*found.certain[1 - side], *sides[1 - side].named]
         for line in lines.candidates:
@@ -48,7 +48,10 @@ def find_margins(cells: Cells) -> Margins:
 
 
 def _ends_in_margins(rows: _Lines, columns: _Lines) -> bool:
-    """A pivot table ends in a full row and a full column of one name, whatever they compute."""
+    """Whether the last row and the last column are full, and share a name or are named as margins.
+
+    A pivot table's margins look like this, whatever they compute.
+    """
     if not all(x.count > 2 and x.is_full(x.count - 1) for x in (rows, columns)):
         return False
     name = rows.names[-1]
@@ -57,7 +60,7 @@ def _ends_in_margins(rows: _Lines, columns: _Lines) -> bool:
 
 
 class _Lines:
-    """The rows of a matrix, or its columns. The others run across."""
+    """The rows of a matrix, or its columns. A line is one of them; the other kind run "across"."""
 
     def __init__(self, cells: Cells, side: int) -> None:
         ends = cells.rows, cells.columns
@@ -78,11 +81,14 @@ class _Lines:
         self._counts = self._summed(is_plain, self._values != 0)
 
     def is_full(self, line: int) -> bool:
-        """Whether it is adjacent to all that has an edge, but for a blank corner."""
+        """Whether `line` has a value wherever any line has one. A named margin may lack one."""
         return bool(self._degrees[line] >= max(1, self._used.sum() - (line in self.named)))
 
     def sums_up(self, line: int, gone: list[int], gone_across: list[int]) -> int:
-        """Whether the line is computed from the others. A few small numbers may be so by chance."""
+        """Whether `line` is computed from the others: `_NO`, `_PERHAPS` or `_SURELY`.
+
+        A few small numbers may agree by chance. `gone` and `gone_across` are margins to leave out.
+        """
         compared = self._used.copy()
         compared[gone_across] = False
         if self._degrees[line] < max(1, self._used.sum() - _NEAR_AN_END) or not compared.any():
@@ -112,7 +118,10 @@ class _Lines:
         return names.series_of([name, *self.names[:SERIES_SAMPLE]])[0]
 
     def _rests(self, line: int, gone: list[int]) -> Iterator[tuple[int, Any, Any]]:
-        """The size, sums and counts of all other lines, and of those on the line's inner side."""
+        """Yield the size, sums and non-zero counts of each set of lines that `line` may sum up.
+
+        The sets are all other lines, then only those on its inner side. Neither includes margins.
+        """
         beyond = range(line, self.count) if 2 * line >= self.count else range(line)
         for out in ({line, *gone}, {line, *gone, *(beyond if line in self._outer else ())}):
             vectors = [self._vector(i) for i in out.difference(self.named)]
@@ -129,7 +138,7 @@ class _Lines:
 
 
 def _is_mean(own: Vector, sums: Vector, counts: Vector, size: int) -> bool:
-    """A mean with or without the gaps, or a share of the whole; perhaps rounded."""
+    """Whether `own` is a mean (with or without gaps) or a share of the whole, perhaps rounded."""
     shares = sums / (sums.sum() or 1)
     means = sums / size, sums / np.maximum(1, counts), shares, 100 * shares
     rounding = 0.0051 if np.array_equal(own, own.round(2)) and own.max() > 0.1 else 0
@@ -137,7 +146,7 @@ def _is_mean(own: Vector, sums: Vector, counts: Vector, size: int) -> bool:
 
 
 def name_of(label: Any) -> str:
-    """pandas calls the margin of several levels ("All", "")."""
+    """A label as text. pandas labels a margin of several levels ("All", ""), which gives `All`."""
     if isinstance(label, tuple) and label[-1:] == ("",):
         label = label[0]
     return "" if label is None else str(label)

@@ -79,7 +79,7 @@ def _ends_in(name: str, known: frozenset[str]) -> bool:
 
 
 def is_column_name(name: str) -> bool:
-    """Whether it is made only of the words that name columns, as `userId` and `Item name` are."""
+    """Whether `name` has only words that usually name columns, as `userId` and `Item name` do."""
     return _all_in(name, _COLUMN_WORDS)
 
 
@@ -95,12 +95,12 @@ def is_entity(name: str) -> bool:
 
 
 def is_who(name: str) -> bool:
-    """Whether it names those who have things, as `userId` and `Invoice No` do."""
+    """Whether `name` is a word for owners or actors, as `userId` and `Invoice No` are."""
     return not _WHO.isdisjoint(_singular(name)[:1]) and is_entity(name)
 
 
 def is_what(name: str) -> bool:
-    """Whether it names the things that they have, as `product` does."""
+    """Whether `name` is a word for what is owned or acted on, as `product` is."""
     return not _WHAT.isdisjoint(_singular(name)[:1]) and is_entity(name)
 
 
@@ -120,7 +120,7 @@ def is_measure(name: str) -> bool:
 
 
 def is_side_fact(name: str) -> bool:
-    """Whether a zero in such a column is a fact about an edge, and not the lack of one."""
+    """Whether `name` is a property of an edge, such as `price`, whose zero is still an edge."""
     return any(_ends_in(word, _SIDE_FACTS) for word in words_of(name))
 
 
@@ -129,19 +129,19 @@ def is_time(name: str) -> bool:
 
 
 def is_field(name: str) -> bool:
-    """Whether it is a name for a column of records, and so hardly a vertex."""
+    """Whether `name` suits a field of a record (entity, quantity or time) more than a vertex."""
     return is_entity(name) or is_measure(name) or is_time(name)
 
 
 def is_fact(name: str) -> bool:
-    """Whether each word is one that names a column of records, as in `Length` and `sample id`."""
+    """Whether `name` is a quantity, time or id made only of field words, as `sample id` is."""
     words = words_of(name)
     is_plain = bool(words) and all(map(is_field, words))
     return is_plain and (is_measure(name) or is_time(name) or words[-1] == "id")
 
 
 def is_total(name: str) -> bool:
-    """As `Grand Total` and `North total` are. `All` is also a word, and is left to `is_margin`."""
+    """Whether `name` is like `Grand Total` or `North total`. Only `is_margin` accepts `All`."""
     words = [word for word in words_of(name) if word not in _QUALIFIERS]
     return bool(words) and words[-1] in (_TOTALS if len(words) == 1 else ("total", "subtotal"))
 
@@ -156,12 +156,12 @@ def is_remark(text: str) -> bool:
 
 
 def is_unnamed(name: str) -> bool:
-    """Blank, or what a library calls a column whose name was blank."""
+    """Whether `name` is blank, or what a library calls a column whose name was blank."""
     return bool(_UNNAMED.fullmatch(name))
 
 
 def are_generic(names: Sequence[str]) -> bool:
-    """Whether a library made them up, as `V1` and `column_0`, or 0, 1, 2."""
+    """Whether a library made `names` up, as with `V1`, `column_0` or 0, 1, 2."""
     return all(map(_GENERIC.fullmatch, names)) or list(names) == list(map(str, range(len(names))))
 
 

@@ -23,7 +23,7 @@ _TITLE_ROWS = 10
 
 @dataclass(frozen=True)
 class Width:
-    """A row has `needed` cells or more, and nothing in those after `full`."""
+    """A row's allowed length: at least `needed` cells, and only blanks after the first `full`."""
 
     needed: int
     full: int
@@ -54,7 +54,7 @@ class Outline:
     rows: list[Row]
     """The first rows, from the header on if there is one. What stands above is left out."""
     is_whole: bool
-    """Whether there are no more."""
+    """Whether `rows` reaches the end of the table."""
     is_headed: bool = False
     """Whether the first row is known to be a header."""
     is_pivot: bool = False
@@ -131,7 +131,10 @@ def first_rows(source: Source, dialect: Dialect, start: int) -> tuple[list[Row],
 
 
 def _counts(source: Source, rows: list[Row]) -> list[int]:
-    """The numbers of a first line that is too long, too short or too numeric to be a row."""
+    """The numbers of the first line if it is a line of counts; otherwise an empty list.
+
+    Such a line differs in length from the rows below, or is numeric where their labels are not.
+    """
     counts = whole_numbers(" ".join(rows[0][1])) if rows[0][1][0] else []
     lengths = {len(cells) for _, cells in rows[1:]}
     if not 0 < len(counts) <= 3 or len(lengths) != 1 or source.options.skip_rows is not None:
@@ -142,7 +145,7 @@ def _counts(source: Source, rows: list[Row]) -> list[int]:
 
 
 def _marked_header(source: Source, dialect: Dialect, rows: list[Row], width: Width) -> Row | None:
-    """The names of a matrix in the last comment above it, as in `#OTU ID`."""
+    """The header of a matrix, if it is written as the last comment above it, as in `#OTU ID`."""
     above = [x for x in source.head if x[0] < rows[0][0] and x[1][0] in dialect.comments]
     if not above or source.options.comment is not None or source.options.header is False:
         return None
@@ -162,7 +165,7 @@ def _matrix_heading(source: Source, rows: list[Row], width: Width) -> range:
         return range(0)
     heading = find_heading(rows)
     above = {*rows[heading[-1] - 1][1][1:]} - {""}
-    heading = heading if len(above) < width.needed - 1 else heading[:1]  # groups, or no header
+    heading = heading if len(above) < width.needed - 1 else heading[:1]  # only groups precede names
     names, below = rows[heading[-1]][1], [cells for _, cells in rows[heading.stop :]]
     is_full = width.needed > 2 and width.fits(names) and all(names[1 : width.needed])
     is_keyed = len({cells[0] for cells in below}) == len(below)
@@ -170,7 +173,11 @@ def _matrix_heading(source: Source, rows: list[Row], width: Width) -> range:
 
 
 def _under_heading(heading: list[str], rows: list[Row]) -> list[Row]:
-    """Names that repeat get that of their group. pandas names the index in a row of its own."""
+    """`rows` with a pivot table's heading merged into one header row.
+
+    If names repeat, each is prefixed with its group from `heading`. pandas names the index in a row
+    of its own, and that name becomes the corner cell.
+    """
     (number, (corner, *names)), rest = rows[0], rows[1:]
     if len(set(names)) < len(names):
         group = ""
@@ -183,7 +190,10 @@ def _under_heading(heading: list[str], rows: list[Row]) -> list[Row]:
 
 
 def _width(rows: list[Row], delimiter: str) -> Width:
-    """That of a plain header, or else the most common. Always blank cells may be absent."""
+    """The most common row length, or that of a longer first row that is plainly a header.
+
+    Cells at the end that are blank in all of `rows` may be absent.
+    """
     lengths = Counter(len(cells) for _, cells in rows if len(cells) > 1)
     full = lengths.most_common(1)[0][0] if lengths else 1
     first = rows[0][1]
@@ -199,7 +209,10 @@ def _width(rows: list[Row], delimiter: str) -> Width:
 
 
 def _title_length(source: Source, rows: list[Row], width: Width) -> int:
-    """Rows above a header are a title. With no header under them they may be broken data."""
+    """How many rows at the top are a title.
+
+    Odd rows count as a title only above a header or a blank line: else they may be broken data.
+    """
     options = source.options
     if options.header is False or options.skip_rows is not None:
         return 0
@@ -216,12 +229,12 @@ def _title_length(source: Source, rows: list[Row], width: Width) -> int:
         return top - 1
     if top and (
         options.header or rows[top][0] > rows[top - 1][0] + 1
-    ):  # or a blank line is between
+    ):  # a jump in the line numbers means a blank line under the title
         return top
     body = [width.padded(cells) for cells in table[top:] if width.fits(cells)]
     if has_header(options, body[0], body[1:]) if top else looks_like_header(body[0], body[1:]):
         return top
-    if top and not table[top][0] and all(table[top][1 : width.needed]):  # a matrix's corner
+    if top and not table[top][0] and all(table[top][1 : width.needed]):  # a blank corner cell
         return top
     for i in fitting[1:3]:  # a title that happens to split like a row
         is_alone = not any(set(table[i]) & set(cells) - {""} for cells in table[i + 1 :])
@@ -232,7 +245,7 @@ def _title_length(source: Source, rows: list[Row], width: Width) -> int:
 
 
 def may_lack_corner(first: list[str], below: list[list[str]], width: int) -> bool:
-    """Whether a header may be one cell short, as R's is: it has no name over the rows' names."""
+    """Whether `first` may be a header that is one cell short: R writes none over the row names."""
     if not below or len(first) != width - 1 or len(first) < 2:
         return False
     return not any(map(NUMBER.fullmatch, first)) and len({x[0] for x in below}) == len(below)

@@ -1,4 +1,4 @@
-"""Reads a table as a list of pairs, and doubts the rows that may be no edges."""
+"""Reads a table as a list of pairs, and warns of rows that may not be edges."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ from mdbkit.io.tables.weights import Tally
 
 
 def read_pairs(table: Table) -> Graph:
-    """Reads the best pair of columns. If the whole table then speaks for another, reads that."""
+    """Read the best pair of columns. If the whole table's counts favour another pair, read that."""
     sample, report = table.sample, table.sample.report
     measured: dict[tuple[Column, Column], Counts] = {}
     best = layout.best_pairs(sample, measured)
@@ -80,7 +80,7 @@ def _weight_among(sample: Sample, free: Sequence[Column]) -> Column | None:
 
 
 def _watch(sample: Sample, free: Sequence[Column]) -> Watch | None:
-    """Without `min_weight`, the column that it would most likely look at."""
+    """The column that `min_weight` would most likely use, with a tally for its zeros and blanks."""
     values = [x for x in free if not x.is_text and not x.is_label and not x.is_time]
     values = [x for x in values if not names.is_side_fact(x.name)]
     column = _weight_among(sample, values) or next((x for x in values[:1] if x.is_bits), None)
@@ -108,7 +108,7 @@ def _doubt_absent_rows(sample: Sample, free: Sequence[Column], watch: Watch, row
 
 
 def _doubt_totals(sample: Sample, graph: Graph) -> None:
-    """A matrix that was melted with its margins, or a list with a last row of sums."""
+    """Warn of a vertex that may be a total: a melted matrix's margin, or a last row of sums."""
     if sample.report.options.keep_totals or graph.edge_count < FEWEST_ROWS:
         return
     found: dict[str, str] = {}

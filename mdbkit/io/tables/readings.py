@@ -20,7 +20,7 @@ LIST_FORMATS = {
 
 
 class Counts(NamedTuple):
-    """What two columns hold, in the sample or in the whole table."""
+    """Two columns' rows, distinct pairs and distinct labels, in the sample or the whole table."""
 
     rows: int
     edges: int
@@ -43,7 +43,7 @@ class Pairs:
         return [x for x in self.sample.columns if x is not self.left and x is not self.right]
 
     def shows(self, test: Callable[[Counts], bool]) -> bool:
-        """Whether all that was counted of the two columns passes the test."""
+        """Whether `counts` exist, and each has `FEWEST_ROWS` rows or more and passes `test`."""
         return bool(self.counts) and all(x.rows >= FEWEST_ROWS and test(x) for x in self.counts)
 
     @property

@@ -1,4 +1,4 @@
-"""The first rows of a table as text: all that its layout is decided from, whatever its origin."""
+"""The first rows of a table, as text. They decide its layout, whatever format it came from."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ from mdbkit.io.tables.weights import NUMBER, TICKS, Threshold, rough_value, whol
 SAMPLE_ROWS, SAMPLE_CELLS = 200, 200_000
 _TIME = re.compile(r"(\d{4}([-/])\d\d?\2\d\d?|\d\d?([-/.])\d\d?\3\d{4}|\d\d?(:\d\d){1,2})($|[ T])")
 FEWEST_ROWS = 5
-"""A shorter table shows too little for its counts to be evidence."""
+"""The fewest rows for which a table's counts are taken as evidence."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +41,7 @@ class Column:
 
     @cached_property
     def numbers(self) -> list[float]:
-        """The worth of the cells that are numbers or marks, in rising order."""
+        """The values of the cells that are numbers or marks, in rising order."""
         values = ((rough_value(cell), count) for cell, count in self.counts.items())
         return sorted(x for x, count in values if x is not None and x == x for _ in range(count))
 
@@ -56,7 +56,10 @@ class Column:
 
     @cached_property
     def is_text(self) -> bool:
-        """Labels such as x and y are marks too, but one column does not say yes in two letters."""
+        """Whether the column holds text rather than values.
+
+        `x` and `y` each mean yes, but a column with two such letters is taken to hold labels.
+        """
         is_spelt_twice = sum(len(mark) == 1 and mark.isalpha() for mark in self.marks) > 1
         is_empty_note = not self.numbers and names.is_description(self.name)
         return self.texts > len(self.numbers) or is_spelt_twice or is_empty_note
@@ -130,11 +133,11 @@ class Sample:
     is_pivot: bool = False
     lone_column_advice: str = ""
     ranking: list[Any] = field(default_factory=list)
-    """Its readings as `layout` has weighed them, kept because several steps ask for them."""
+    """The table's readings as `layout` ranked them, cached because several steps need them."""
 
     @cached_property
     def columns(self) -> list[Column]:
-        """The index and then the other columns, but for blank ones and those to be ignored."""
+        """The index and then the other columns, without blank ones and those to be ignored."""
         filled = [x.place for x in self.every if x.name or any(x.cells)]
         if filled and not self.has_header:
             filled = list(range(filled[0], filled[-1] + 1))
@@ -169,14 +172,17 @@ class Sample:
         return self.every[position_of(self.report, wanted, known, len(self.every), "column")]
 
     def handle(self, column: Column) -> int | str:
-        """What to call a column in a flag."""
+        """What to call `column` in a flag: its name if plain and unique, or else its number."""
         name = column.name
         is_plain = name and name == visible(name) and sum(x.name == name for x in self.every) == 1
         return name if is_plain else column.place + 1
 
 
 def respelt(options: InputConfig, columns: list[Sequence[str]]) -> list[Sequence[str]]:
-    """With `present`, the columns that hold such marks and their opposites become 1 and 0."""
+    """With the option `present`, rewrite the columns of marks as 1 and 0.
+
+    The marks are the values in `present`, and every other value in a column that has one of them.
+    """
     if not (present := _present(options)):
         return columns
     marks = {cell for cells in columns if present.intersection(cells) for cell in cells}

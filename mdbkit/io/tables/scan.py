@@ -18,7 +18,7 @@ from mdbkit.io.tables.row_layout import Batch, Layout
 from mdbkit.io.tables.weights import whole_number
 
 FAST_BYTES = 1 << 19
-"""A smaller chunk is read before Arrow would have loaded."""
+"""The smallest chunk for Arrow. The plain path reads less than this before Arrow has loaded."""
 
 
 def scan(source: Source, layout: Layout, edges: LabelledEdges | NumberedEdges) -> tuple[int, int]:
@@ -120,7 +120,7 @@ def _admitted(
 
 
 def _mirrored(left: Any, right: Any) -> tuple[Any, Any]:
-    """The reverse of each pair that is not its own."""
+    """The reverse of each pair whose two ends differ."""
     if isinstance(left, list):
         pairs = [(v, u) for u, v in zip(left, right, strict=True) if u != v]
         return [u for u, _ in pairs], [v for _, v in pairs]

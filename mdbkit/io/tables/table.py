@@ -1,4 +1,4 @@
-"""What a table of any origin hands over: a sample, and then the cells that were chosen."""
+"""The interface to a table of any format: first a sample, then the chosen columns in full."""
 
 from __future__ import annotations
 
@@ -25,15 +25,15 @@ class Cells:
     columns: NDArray[np.integer]
     values: NDArray[np.float64]
     labels: tuple[Sequence[Any], Sequence[Any]]
-    """As they are written, so they may be blank or repeat."""
+    """The row and column labels as they are written, so they may be blank or repeat."""
     lines: Sequence[int] = ()
-    """Where each row of a file starts."""
+    """The line on which each row starts, for a text file."""
     unknown: int = 0
     """How many cells say NA, in a matrix that has zeros to say no."""
 
 
 Watch = tuple[Column, Tally]
-"""A column that is not in use but may say that a row is no edge, and its count of such rows."""
+"""An unused column that may say that a row is not an edge, and the tally of such rows."""
 
 
 class Table(ABC):
@@ -49,11 +49,11 @@ class Table(ABC):
     def cells(self, grid: Grid, rows: RowFilter) -> Cells: ...
 
     def check(self, graph: Graph, rows: int) -> None:  # noqa: B027
-        """Hold what stands above the table against the graph that came of so many rows."""
+        """Check any count line above the table against `graph`, which was read from `rows` rows."""
 
 
 def bad_cell(grid: Grid, cause: object, column: Column, row: Any = None) -> str:
-    """The cause, and the ways to read the matrix all the same."""
+    """The message for a bad cell: `cause`, and the flags that would read the matrix even so."""
     flags = grid.sample.report.flags
     if "--decimal" in str(cause):
         return str(cause)

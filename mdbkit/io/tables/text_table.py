@@ -162,7 +162,7 @@ class TextTable(Table):
         keys: Sequence[int],
         formulas_only: bool = False,
     ) -> None:
-        """A cell of a workbook that has no value is refused only where it is used."""
+        """Refuse a workbook cell that has no value, but only in a `used` column of a kept row."""
         places = {column.place for column in used}
         for fault in faults_of(self._source):
             is_used = fault.place in places and fault.line >= self._outline.rows[0][0]
@@ -171,7 +171,7 @@ class TextTable(Table):
                 raise self._source.error(fault.cause, fault.line)
 
     def _doubt_first_row(self, graph: Graph, ends: Sequence[int], rows: int) -> None:
-        """It may be a header of unusual names, or a line of counts that splits like an edge."""
+        """Warn or refuse if the first row, read as an edge, may be a header or a line of counts."""
         source, line = self._source, self._outline.rows[0][0]
         labels = [self._first[place] for place in ends]
         counts = whole_numbers(" ".join(self._first))
@@ -206,7 +206,10 @@ def _counts_fit(counts: list[int], graph: Graph, rows: int) -> bool:
 
 
 def _two_counts_fit(counts: list[int], graph: Graph, rows: int) -> bool:
-    """Vertices and rows; or the sizes of both sides, which then are the largest numbers too."""
+    """Whether `counts` may be the numbers of vertices and rows, or the sizes of the two sides.
+
+    The sizes would also be the largest labels, so a list that counts down from them is ruled out.
+    """
     if counts[1] == rows and max(graph.shape) <= counts[0] + 1:
         return True
     is_near = all(0 <= size - count <= 1 for size, count in zip(graph.shape, counts, strict=True))

@@ -38,7 +38,7 @@ _WORDS = {
 
 
 def word_of(cell: str) -> str:
-    """Emoji keyboards add a selector to a tick."""
+    """`cell` in lower case, without the variation selector that emoji keyboards add to a tick."""
     return cell.lower().removesuffix("\ufe0f")
 
 
@@ -60,7 +60,7 @@ def is_word(cell: str) -> bool:
 
 @lru_cache(4096)
 def rough_value(cell: str) -> float | None:
-    """What a cell may be worth, before its decimal mark is known: NaN if missing, None for text."""
+    """A cell's likely value, before its decimal mark is known: NaN if missing, None for text."""
     cell = cell.removesuffix("%") or cell
     if NUMBER.fullmatch(cell):
         return float(cell.replace(",", ".").replace("\u2212", "-"))
@@ -79,7 +79,7 @@ class Threshold:
     """Whether a cell may also say yes or no, or be missing, as it may in a table."""
     has_ticks: bool = False
     present: frozenset[str] = frozenset()
-    """If the user names any, these cells are 1 and all others 0."""
+    """The cells that the user says mark an edge. If there are any, they are 1 and all others 0."""
     any_text: bool = False
     """Whether text that is neither a number nor a known mark is 1."""
 
@@ -87,7 +87,7 @@ class Threshold:
         return bool(is_edge(self.weight(text), self.least))
 
     def weight(self, text: str) -> float:
-        """NaN if it is missing. Raises ValueError, with the cause, if it is not plainly one."""
+        """The weight in `text`; NaN if missing. Raises ValueError if it is invalid or ambiguous."""
         if self.present:
             return float(text in self.present)
         if self.any_text and rough_value(text) is None:
@@ -126,7 +126,7 @@ class Threshold:
 
 @dataclass
 class Tally:
-    """Counts the rows that are read as edges although a column of theirs says there is none."""
+    """Counts the rows that were read as edges although their unused weight is 0 or missing."""
 
     threshold: Threshold
     is_signed: bool = False
@@ -145,7 +145,7 @@ class Tally:
         self.least = min(self.least, lowest)
 
     def weight(self, text: str) -> float:
-        """The column is not in use, so other text is no fault, and says nothing."""
+        """The weight in `text`, or inf for bad text, which is no error in an unused column."""
         try:
             return inf if text == UNREADABLE else self.threshold.weight(text)
         except ValueError:

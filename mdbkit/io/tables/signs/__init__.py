@@ -16,9 +16,9 @@ from mdbkit.io.tables.readings import ADJACENCY, Grid, Lists, Pairs
 from mdbkit.io.tables.signs import header, line, lists, matrix, pairs
 
 CLEAR = 4
-"""A reading that leads by this much is taken without a word. With a smaller lead, it is doubted."""
+"""A reading that leads by this much is taken silently. A smaller lead draws a warning."""
 TIE = 2
-"""Between two layouts, a smaller lead than this is no ground for a choice, so the user is asked."""
+"""If the best reading leads another layout by less than this, the user is asked to choose."""
 
 
 Subject = TypeVar("Subject")
@@ -44,7 +44,7 @@ def score(findings: Findings) -> int:
     return sum(weight for weight, _ in findings)
 
 
-# Each of the two columns of a list of pairs.
+# These signs are weighed for each of the two columns of a list of pairs.
 SIDE: list[Sign[pairs.Side]] = [
     Sign(+1, "{} holds words", lambda x: x.column.is_text),
     Sign(+1, "{} is a name for things", lambda x: names.is_entity(x.column.name)),
@@ -130,7 +130,7 @@ HEADER: list[Sign[header.FirstRow]] = [
     Sign(+3, "all other labels repeat", header.is_alone_in_not_repeating),
     Sign(-5, "one of its labels comes again below", header.recurs),
 ]
-# Does the number that opens each list count its items? It is known to fit every list.
+# Does the number that opens each list count its items? It already matches every length.
 LENGTHS: list[Sign[list[list[str]]]] = [
     Sign(-4, "it is the same in every list", lambda rows: len({x[0] for x in rows}) == 1),
     Sign(-3, "it fits only two lists", lambda rows: len(rows) == 2),
@@ -140,7 +140,7 @@ LENGTHS: list[Sign[list[list[str]]]] = [
     Sign(+2, "it is never an item", lists.is_no_item_elsewhere),
     Sign(+6, "the items are words", lambda rows: not all(map(str.isdigit, chain(*rows)))),
 ]
-# Does a row or column of a matrix hold totals or other facts? There is a warning from CLEAR on.
+# Does a row or column of a matrix hold totals or other facts? CLEAR or more draws a warning.
 LINE: list[Sign[line.Line]] = [
     Sign(+4, "it may be computed from the others", lambda x: x.place in x.lines.possible),
     Sign(+4, "it is called a total", lambda x: names.is_total(x.name)),

@@ -16,7 +16,7 @@ class FirstRow:
     columns: list[Column]
     """The columns that are not blank, with the row's cells as their names."""
     is_matrix: bool = False
-    """Whether the user said that the table is one."""
+    """Whether the user said that the table is a matrix."""
 
     @cached_property
     def cells(self) -> list[str]:
@@ -24,7 +24,7 @@ class FirstRow:
 
     @cached_property
     def ends(self) -> list[Column]:
-        """The first two columns that are named. None if the row has a number, as an edge may."""
+        """The first two named columns. Empty if the row holds a number, since it may be an edge."""
         named = [x for x in self.columns if x.name and any(x.cells)][:2]
         return named if len(named) == 2 and not any(map(NUMBER.fullmatch, self.cells)) else []
 
@@ -48,7 +48,10 @@ def has_usual_names(x: FirstRow) -> bool:
 
 
 def has_unnamed_index(x: FirstRow) -> bool:
-    """As pandas and R write it: blank over unique labels, or over two levels, or `Unnamed: 0`."""
+    """Whether the row leaves an index unnamed, as pandas and R do.
+
+    The first cell is like `Unnamed: 0`, or blank over unique labels or over two index levels.
+    """
     first, *rest = x.columns
     if len(rest) < 2 - x.is_matrix or not names.is_unnamed(first.name):
         return False
@@ -61,7 +64,11 @@ def has_unnamed_index(x: FirstRow) -> bool:
 
 
 def has_name_over_values(x: FirstRow) -> bool:
-    """One word among the first two may be a label, as in `x,1` over `2,1`, unless many follow."""
+    """Whether a word stands over a column of numbers.
+
+    A lone such word in the first two columns may be a label, as in `x,1` over `2,1`. It counts only
+    if it is a usual field name, or if the row opens with two words and enough rows follow.
+    """
     named = [y for y in x.columns if y.numbers and y.texts <= len(y.cells) / 4 and _is_word(y)]
     if x.is_matrix or len(named) > 1 or any(x.columns.index(y) > 1 for y in named):
         return any(y is not x.columns[0] for y in named)
@@ -76,7 +83,7 @@ def has_names_over_codes(x: FirstRow) -> bool:
 
 
 def is_numbered_alone(x: FirstRow) -> bool:
-    """As `V1, V2` and `item1, item2` are, and `0, 1` over words."""
+    """Whether only this row is numbered, as in `V1, V2`, `item1, item2` or `0, 1` over words."""
     cells = [cell for cell in x.cells if cell][:2]
     stem = cells[0].rstrip("01") if cells else ""
     numbers = [whole_number(cell.removeprefix(stem)) for cell in cells if cell.startswith(stem)]
@@ -104,7 +111,7 @@ def has_name_over_row_labels(x: FirstRow) -> bool:
 
 
 def rises_alone(x: FirstRow) -> bool:
-    """Years or ids rise along a header, where the rows below go up and down."""
+    """Whether the row's numbers rise, as years or ids do, while those of most rows below do not."""
     if not x.has_row_labels or len(x.values) < 3 or not rises([y.name for y in x.values]):
         return False
     rows = list(zip(*(column.cells for column in x.values), strict=True))
@@ -117,7 +124,7 @@ def is_alone_in_not_repeating(x: FirstRow) -> bool:
 
 
 def names_marks(x: FirstRow) -> bool:
-    """The columns of a matrix hold the same few words, or have gaps where this row has none."""
+    """Whether the row has distinct names over columns of a few words, or of words and gaps."""
     first, *rest = x.columns
     below = {cell for column in rest for cell in column.counts}
     is_new = len({*x.cells[1:]} - below - {""}) == len(rest) > 2 and first.is_unique
@@ -135,7 +142,10 @@ def recurs(x: FirstRow) -> bool:
 
 
 def _is_word(column: Column) -> bool:
-    """Over numbers, `NA` is a missing number. `n` is a name, unless the column holds marks."""
+    """Whether the column's name is a word rather than a value.
+
+    `NA` is a missing number. A mark such as `n` is a word, unless the column holds marks too.
+    """
     value = rough_value(column.name)
     is_letter = column.name.isalpha() and not (
         column.is_bits and not column.counts.keys() <= {"0", "1"}

@@ -80,7 +80,7 @@ class Line:
 
 
 def meets_everything(x: Line) -> bool:
-    """A row and a column of facts leave their corner blank."""
+    """Whether the line has no gap. A line named as a fact may have one, for a blank corner."""
     gaps = x.lines.gaps[x.place]
     return (gaps == 0 and x.lines.length > 1) or (
         gaps == 1 and x.lines.length > 3 and is_called_fact(x)
@@ -88,7 +88,7 @@ def meets_everything(x: Line) -> bool:
 
 
 def is_called_fact(x: Line) -> bool:
-    """As `Length` and `sample id` are, among other names."""
+    """Whether the line has a name such as `Length` or `sample id`, unlike other lines."""
     is_filled = x.lines.gaps[x.place] < 2 or x.lines.is_beside_marks(x.place)
     has_values = is_filled and (x.lines.side == COLUMNS or x.lines.large[x.place] > 0)
     others = (not names.is_field(name) for name in x.lines.first_names)
@@ -96,7 +96,7 @@ def is_called_fact(x: Line) -> bool:
 
 
 def is_note(x: Line) -> bool:
-    """An empty row at the foot, at or below a label that reads like a remark."""
+    """Whether the line is an empty row at the foot, at or below a label that reads as a remark."""
     lines = x.lines
     if lines.side == COLUMNS or (lines.gaps[x.place :] < lines.length).any():
         return False
@@ -112,7 +112,7 @@ def breaks_series(x: Line) -> bool:
 
 
 def has_other_values(x: Line) -> bool:
-    """Fractions among whole numbers; or mostly numbers other than 1, where most lines have none."""
+    """Whether the line, unlike most, has fractions or mostly numbers other than 1."""
     lines = x.lines
     is_large = (lines.are_marks or lines.marks) and lines.large[x.place] > max(2, lines.length / 2)
     has_fractions = x.place in lines.fractional and 4 * len(lines.fractional) < len(lines.kept)
@@ -120,7 +120,7 @@ def has_other_values(x: Line) -> bool:
 
 
 def exceeds_the_rest(x: Line) -> bool:
-    """The totals of a table that has lost rows."""
+    """Whether an outer line is at least the sum of the rest, as a total is if lines were cut."""
     lines = x.lines
     is_outer = x.place in (lines.kept[0], lines.kept[-1])
     return x.has_peers and is_outer and lines.exceeds(x.place) and not lines.is_like(x.name)

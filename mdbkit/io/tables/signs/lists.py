@@ -9,7 +9,7 @@ from mdbkit.io.tables.readings import BASKETS, EDGE_INDEX, Lists
 from mdbkit.io.tables.sample import FEWEST_ROWS, Column, has_hole, rises
 
 BEYOND_CHANCE = 8
-"""Something that could fail in this many places, and fails in none, is no accident."""
+"""A pattern that holds in this many places, and fails in none, is not taken for chance."""
 
 
 def are_padded(columns: list[Column]) -> bool:
@@ -19,7 +19,7 @@ def are_padded(columns: list[Column]) -> bool:
 
 
 def shares_labels(x: Lists) -> bool:
-    """A third of the labels in the third column stand in an earlier one too."""
+    """Whether column 1 is text, and a third of column 3's labels occur in columns 1 and 2 too."""
     *earlier, last = ({*column.counts} - {""} for column in x.columns[:3])
     is_shared = 3 * len(last & set().union(*earlier)) >= len(last) > 1
     return is_shared and x.columns[0].is_text
@@ -37,7 +37,11 @@ def avoids_repeats(x: Lists) -> bool:
 
 
 def is_sorted(x: Lists) -> bool:
-    """Two ids and a time rise too, but the time is far larger than they are."""
+    """Whether the numbers of every row rise.
+
+    Two ids and a timestamp rise too, so a narrow table with a far larger last column does not
+    count.
+    """
     steps = sum(max(0, len(items) - 2) for items in x.rows)
     if steps < BEYOND_CHANCE or not all(map(rises, x.rows)):
         return False
@@ -58,7 +62,7 @@ def has_column_names(x: Lists) -> bool:
 
 
 def mixes_kinds(x: Lists) -> bool:
-    """Words beside numbers, fractions, or one word in every row, such as the name of a relation."""
+    """Whether there are words beside numbers, fractions, or a column of one word (a relation)."""
     kinds = {y.is_text for y in x.columns if len(y.counts) > 2}
     is_fixed = len(x.rows) >= FEWEST_ROWS and any(
         y.is_text and len(y.counts) == 1 for y in x.columns[1:]
@@ -67,7 +71,7 @@ def mixes_kinds(x: Lists) -> bool:
 
 
 def takes_owners_for_items(x: Lists) -> bool:
-    """No row's first label is in any other row, though the other labels repeat."""
+    """Whether baskets would take owners for items: first labels never recur, but the others do."""
     first = x.columns[0]
     later = [item for items in x.rows for item in items[1:]]
     is_apart = first.is_unique and first.counts.keys().isdisjoint(later)

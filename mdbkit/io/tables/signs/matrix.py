@@ -40,13 +40,16 @@ def holds_marks(x: Grid) -> bool:
 
 
 def has_gaps(x: Grid) -> bool:
-    """In most columns, since ids are seldom zero, and never missing."""
+    """Whether at least half the columns have zeros or blanks, which columns of ids seldom do."""
     holed = sum(column.gaps >= 0.1 for column in x.values)
     return holed >= max(2, len(x.values) / 2) and x.gaps >= 0.15
 
 
 def is_one_scale(x: Grid) -> bool:
-    """Ids, ratings and times are of different sizes. The few extreme columns are left aside."""
+    """Whether the columns' largest values are within a factor of 10, but for a few extreme columns.
+
+    The ids, ratings and times of a list of records differ more in size.
+    """
     sizes = sorted(abs(y.numbers[-1]) for y in x.values if y.numbers and y.numbers[-1])
     sizes = sizes[len(sizes) // 6 : len(sizes) - len(sizes) // 6]
     return len(sizes) > 1 and sizes[-1] <= 10 * sizes[0] and not x.marks
@@ -63,7 +66,7 @@ def is_named_as_records(x: Grid) -> bool:
 
 
 def mixes_kinds(x: Grid) -> bool:
-    """Numbers beside truth values, times or weights, as in a record."""
+    """Whether plain numbers stand beside truth values, times or weights, as in a record."""
     is_apart = [
         bool(y.marks)
         or y.is_time

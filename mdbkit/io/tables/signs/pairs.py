@@ -10,7 +10,7 @@ from mdbkit.io.tables.readings import Pairs
 from mdbkit.io.tables.sample import FEWEST_ROWS, Column
 
 _MOST_FINER = 8
-"""So many spare columns are compared with a side."""
+"""The most spare columns that `groups_another` compares with a side."""
 _MOST_GRADES = 10
 """Ratings and small counts have up to this many values."""
 
@@ -40,7 +40,10 @@ def has_few_numbers(x: Side) -> bool:
 
 
 def groups_another(x: Side) -> bool:
-    """As a category groups products: each label of a spare column goes with just one of its own."""
+    """Whether the side groups a spare column, as a category groups products.
+
+    Each label of that spare column then goes with just one label of the side.
+    """
     own, other = x.column, Side(x.pairs, 1 - x.side).column
     spare = (y for y in x.pairs.spare[:_MOST_FINER] if not y.is_time and not y.is_measure)
     finer = (y for y in spare if 1 < len(own.counts) < len(y.counts) <= len(y.cells) / 2)
@@ -48,7 +51,7 @@ def groups_another(x: Side) -> bool:
 
 
 def numbers_each_list(x: Side) -> bool:
-    """As the lines of an order are numbered: 1, 2, 3 for each label of the other side."""
+    """Whether the side counts 1, 2, 3 for each label of the other side, as an order's lines do."""
     cells, owners = x.column.cells, Side(x.pairs, 1 - x.side).column.cells
     if x.column.is_label or len(cells) < 2 * FEWEST_ROWS or cells[0] not in ("0", "1"):
         return False
@@ -74,7 +77,10 @@ def is_who_and_what(x: Pairs) -> bool:
 
 
 def gives_each_a_number(x: Pairs) -> bool:
-    """However short the table is, this is how a matrix begins."""
+    """Whether each left label comes once, beside a number, as in a matrix's first two columns.
+
+    This holds even for a table of fewer than `FEWEST_ROWS` rows.
+    """
     is_whole = x.sample.is_whole and x.sample.has_header and x.sample.length > 1
     is_number = not x.right.is_text and not names.is_entity(x.right.name)
     return is_whole and x.left.is_unique and is_number
