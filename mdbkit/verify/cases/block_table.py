@@ -23,7 +23,7 @@ from mdbkit.verify.references.search_space import TooLargeError
 
 MAX_VERTICES = 18
 TABLED_VERTICES = 15
-"""A check lists every block of a graph of up to so many vertices, which takes a millisecond."""
+"""A check lists every block of a graph of up to this many vertices, which takes a millisecond."""
 _INT64_BITS = 62
 _LONGEST_LIST, _SHORTENED_LIST, _LONGEST_LABEL = 64, 12, 24
 
@@ -56,9 +56,9 @@ class BlockTable:
         maximal: Picks,
         partial: bool = False,
     ) -> None:
-        """`masks` are int64 or Python ints. `inside` and `misses` are by block and bit.
+        """`masks` are int64 or Python ints. `inside` and `misses` are indexed by block, then bit.
 
-        A `partial` table may lack an optimal block, so it cannot show that none was kept.
+        A `partial` table may lack an optimal block, so it cannot prove that a plugin lost them all.
         """
         self.case, self.masks, self.maximal, self.partial = case, masks, maximal, partial
         self.shape = case.graph.shape
@@ -75,7 +75,7 @@ class BlockTable:
     def of(
         cls, case: Case, blocks: Sequence[Block], partial: bool, maximal: Picks | None = None
     ) -> BlockTable:
-        """Some blocks of a graph of any size. By default they are all maximal."""
+        """A table of `blocks`, in a graph of any size. By default they all count as maximal."""
         graph = case.graph
         inside = np.zeros((len(blocks), sum(graph.shape)), bool)
         misses = np.zeros(inside.shape, np.int32)
@@ -125,7 +125,7 @@ class BlockTable:
         return (self.masks & least == least) & (self.masks & ~most == 0)
 
     def held(self, node: Region, best: int) -> Picks:
-        """The node's blocks: those for which it is answerable."""
+        """The blocks with more than `best` edges that `node` is responsible for finding."""
         picks = self.between(node.chosen, node.chosen | node.candidates)
         picks &= self.within(node.min_size, node.max_size, best)
         return picks & (self.full & node.flagged == 0)
@@ -136,7 +136,7 @@ class BlockTable:
         return picks & ((self.masks & node.passed != 0) | (self.full & node.flagged != 0))
 
     def intact(self, vertices: tuple[Ids, Ids], edges: tuple[Ids, Ids] | None = None) -> Picks:
-        """The blocks that a subgraph holds whole. By default it has all its vertices' edges."""
+        """The blocks that lie wholly in a subgraph. `edges` defaults to all among `vertices`."""
         picks = np.ones(len(self.masks), bool)
         for inside, kept, sizes in zip(self.inside, vertices, self.sizes, strict=True):
             picks &= inside[:, kept].sum(axis=1) == sizes
@@ -147,9 +147,10 @@ class BlockTable:
         return picks
 
     def lost(self, keeps: str, before: Picks, after: Picks, spare: Picks | None) -> int | None:
-        """A block of `before` that a plugin which `keeps` that much should have left in `after`.
+        """The index of a block of `before` that a plugin wrongly left out of `after`, or None.
 
-        For one optimum, any as good in `after` or `spare` will do, and so will any better block.
+        `keeps` is the plugin's declaration. Under "optimum" only an optimal block can be lost, and
+        only if neither `after` nor `spare` has one.
         """
         if keeps == "maximal":
             gone = before & self.maximal & ~after
@@ -181,7 +182,7 @@ def packed(members: Picks) -> list[int]:
 
 
 def mask_of(sides: Sequence[Iterable[int]], lefts: int) -> int:
-    """For a few vertices."""
+    """The mask of the (left, right) ids in `sides`. It is slow for many vertices."""
     return sum(1 << v for v in sides[LEFT]) | sum(1 << v for v in sides[RIGHT]) << lefts
 
 

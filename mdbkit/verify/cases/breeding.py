@@ -1,4 +1,4 @@
-"""Steers a check: keeps the nodes on which a plugin acted or had no slack, and breeds from them."""
+"""Steers a check by mutating earlier nodes, mostly tight ones on which the plugin acted."""
 
 from __future__ import annotations
 
@@ -17,16 +17,16 @@ from mdbkit.verify.cases.witnesses import Ids
 
 _PER_NICHE = 6
 _MOST_SLACK, _MOST_K = 2, 2
-"""Higher values share a niche."""
+"""A slack or a k above these values is put in the same niche as these values."""
 _IDLE_SHARE = 0.2
 """The share of parents on which the plugin did not act. A small change may make it act there."""
 
 _Parent = tuple[NodeCase, tuple[Ids, Ids]]
 _Niche = tuple[int, ...]
-"""A node's slack, its k, and the orders of magnitude of its block's sides.
+"""A class of similar nodes: their slack, their k, and the bit lengths of their block's sides.
 
-Slack is the edges between the block and the best value or a bound. One more counts for each side
-that could be larger, and for holes in the block.
+Slack is the edges between the block and the best value, plus those between it and a bound's answer.
+It rises by one for each side that could be larger, and by one if the block has holes.
 """
 
 
@@ -38,14 +38,15 @@ class Stock:
 
     def __init__(self) -> None:
         self._niches: dict[bool, dict[_Niche, deque[_Parent]]] = {True: {}, False: {}}
-        """By whether the plugin acted."""
+        """The outer key is whether the plugin acted on the node."""
 
     def offer(
         self, node: NodeCase, table: BlockTable, acted: bool, slack: int, better: Block | None
     ) -> None:
-        """Keep a node with its best maximal block. `slack` is the plugin's own, in edges.
+        """Keep `node` with its best maximal block. `slack` is the plugin's `Outcome.slack`.
 
-        If a `better` block than the witness excused the plugin, the node is rebuilt around it.
+        `better` is a block that beats the witness, and so excused the plugin for losing it. If one
+        is given, the node is rebuilt with it as the witness.
         """
         if better:
             rebuilt = Sketch.of(node, table.ids(0)).around(better, node.case.problem.k).build()
@@ -67,7 +68,7 @@ class Stock:
         kept.append((node, table.ids(block)))
 
     def child(self, rng: Generator) -> NodeCase | None:
-        """A changed copy of a kept node. None if there is none, or the change made no node."""
+        """A mutated copy of a kept node. None if the stock is empty or the copy is not valid."""
         acted = rng.random() > _IDLE_SHARE
         niches = list((self._niches[acted] or self._niches[not acted]).items())
         if not niches:

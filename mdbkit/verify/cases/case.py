@@ -51,7 +51,7 @@ class Case:
         return problem_settings(self.graph, self.problem)
 
     def to_json(self) -> str:
-        """The case on one line. It keeps the vertices' order, and labels them as `from_matrix`."""
+        """The case as one line of JSON. Vertices keep their order, but get `from_matrix` labels."""
         return json.dumps(
             {
                 "version": VERSION,
@@ -94,7 +94,7 @@ class Case:
         return "\n".join([f"{height} x {width}, {settings}", ruler, *rows])
 
     def summary(self) -> str:
-        """Its sizes and settings, for a graph that is too large to print."""
+        """The case's sizes and settings, for a graph that is too large to print."""
         graph = self.graph
         settings = (
             f"{key}: {len(value):,} of them" if isinstance(value, list) else f"{key}={value}"

@@ -1,6 +1,7 @@
-"""The call that precedes a trial: the same graph under another problem, as in a grid.
+"""Builds a slightly different node, on which a plugin is called just before a trial.
 
-A plugin that remembers an answer under too short a key then gives it again where it is wrong.
+A grid of runs makes such calls too. A plugin that caches an answer under an incomplete key then
+reuses it in the trial, where it is wrong.
 """
 
 from __future__ import annotations
@@ -13,7 +14,7 @@ from mdbkit.verify.cases.node_case import NodeCase
 
 
 def earlier_node(node: NodeCase, optimum: int) -> NodeCase:
-    """The node with the one change that its `after` names. Mostly it asks for more."""
+    """`node` with the one change that `node.after` names. Most changes make it stricter."""
     graph, problem = node.case.graph, node.case.problem
     if node.after == "k":
         problem = replace(problem, k=0 if problem.k else 1)
@@ -35,7 +36,7 @@ def earlier_node(node: NodeCase, optimum: int) -> NodeCase:
 
 
 def _reversed(graph: Graph) -> Graph:
-    """With both sides numbered backwards, so that it has the same shape and number of edges."""
+    """`graph` with both sides numbered backwards, which keeps its shape and its edge count."""
     left, right = (graph.edge_count - offsets[::-1] for offsets in graph.offsets)
     lefts, rights = (graph.shape[1 - s] - 1 - graph.targets[s][::-1] for s in (LEFT, RIGHT))
     return Graph((left, right), (lefts, rights), graph.labels)

@@ -1,5 +1,6 @@
-"""A large test problem with a witness: a maximal block, which no plugin may lose unexcused.
+"""A large test problem with a *witness*: a known maximal block, which plugins must keep.
 
+A plugin that keeps one optimum may lose the witness if it keeps a tie, or if a better block exists.
 The graph is too large to print or store, so a case is the recipe that makes it.
 """
 
@@ -49,40 +50,44 @@ class LargeCase:
     block: Pair
     """The planted block. It has up to k holes, and then grows until it is maximal."""
     near: Pair = (0, 0)
-    """Outsiders that are adjacent to a part of the block."""
+    """The number of *outsiders*, vertices outside the block, that are adjacent to a part of it."""
     crowd: Pair = (0, 0)
-    """Outsiders with random edges."""
+    """The number of outsiders with random edges."""
     degree: int = 1
-    """How many of those each one draws."""
+    """How many random edges each vertex of the crowd draws."""
     hub: Pair = (0, 0)
-    """Leaves bring one vertex of the block to this degree."""
+    """Leaves are added until one vertex of the block has this degree."""
     holes: str = "mixed"
-    """Else exactly k: one to a vertex of the longer side, or all at one of the shorter."""
+    """Where the holes lie. "mixed" is random, and the other patterns aim for exactly k holes.
+
+    "spread" gives one each to vertices of the longer side, and "line" gives all to one vertex of
+    the shorter side, as far as they fit.
+    """
     order: str = "shuffled"
     """Where the block's vertices come in the numbering."""
     minimums: str = "low"
-    """The problem's minimums, against the block's sizes."""
+    """How high the problem's minimums are, relative to the block's sizes."""
     features: tuple[str, ...] = ()
     """With "random" the block's place is filled at random, and brute force finds the witness."""
     variant: int = 0
-    """Which of the nodes or rounds around the witness is meant."""
+    """Selects one of the nodes or rounds that are built around the witness."""
     after: str = ""
-    """As in a `NodeCase`."""
+    """See `NodeCase.after`."""
 
     @property
     def recipe(self) -> LargeCase:
-        """What the variants share."""
+        """The case without `variant` and `after`, which do not affect the graph or the problem."""
         return replace(self, variant=0, after="")
 
     @property
     def weight(self) -> int:
-        """About its vertices and edges."""
+        """A rough count of the graph's vertices and edges."""
         rows, cols = (self.block[side] + self.near[side] for side in (LEFT, RIGHT))
         return rows * cols + (2 + self.degree) * sum(self.crowd) + 2 * sum(self.hub)
 
     @property
     def effort(self) -> int:
-        """A guess at what it costs a plugin, many of which loop over the budget twice."""
+        """A guess at a plugin's time on this case. Many plugins nest two loops over the budget."""
         return self.weight + self.k**2
 
     def build(self) -> tuple[Case, Block]:
@@ -115,13 +120,13 @@ class LargeCase:
         return replace(self, k=k, **sizes).fitted()  # type: ignore[arg-type]
 
     def fitted(self) -> LargeCase:
-        """With k lowered as far as its features demand."""
+        """The case with k lowered below the block's sides, if it has the feature "above-k"."""
         if "above-k" in self.features:
             return replace(self, k=min(self.k, min(self.block) - 1))
         return self
 
     def simpler(self) -> Iterator[LargeCase]:
-        """The boldest steps first. Taking one after another closes in on a threshold."""
+        """Simpler cases, the largest cuts first. Repeated cuts approach the least failing size."""
         for feature in sorted({"maximums", "required", "top"} & set(self.features)):
             yield replace(self, features=tuple(x for x in self.features if x != feature))
         for shift in (0, 1, 3, 5, 7, 9, 31):
@@ -186,7 +191,7 @@ class LargeCase:
         return left, right
 
     def _core(self, holes: Generator, near: Generator, low: Pair) -> NDArray[np.bool_]:
-        """The block and the near outsiders."""
+        """The *core*: the adjacency matrix of the block and the near outsiders."""
         (rows, cols), extra = self.block, self.near
         cells = np.zeros((rows + extra[LEFT], cols + extra[RIGHT]), bool)
         if "random" in self.features:
@@ -203,12 +208,16 @@ class LargeCase:
         return cells
 
     def _near_lines(self, style: random.Random, rng: Generator, side: int) -> NDArray[np.bool_]:
-        """Each misses a run of the block: barely enough to stay out, or too much to rival it."""
+        """A row of edges to the block for each near outsider of `side`.
+
+        Each outsider misses a run of the block's vertices: either barely enough to stay out of the
+        block, or too many to be part of a better one.
+        """
         count, own, far = self.near[side], self.block[side], self.block[1 - side]
         harmless = far * count // (own + count) + self.k + 1
         close = style.choice((1, self.k // 2 + 1, self.k + 1))
         gap = close if style.random() < (0.8 if self.minimums == "tight" else 0.3) else harmless
-        if style.random() < 0.3:  # A count that wraps round to 0.
+        if style.random() < 0.3:  # A power of two, which a short integer may wrap round to 0.
             gap = max(256 if far > 256 else 1, 1 << (gap - 1).bit_length())
         gap, at_the_end = min(gap, far), style.random() < 0.5
         starts = (
@@ -220,7 +229,7 @@ class LargeCase:
     def _graph(
         self, crowd: Generator, order: Generator, cells: NDArray[np.bool_]
     ) -> tuple[Graph, list[NDArray[np.int32]]]:
-        """The graph, and the number of each vertex; the core's come first in that list."""
+        """The graph, and each side's vertex numbers in order of creation, so the core's first."""
         if not any(self.crowd + self.hub):  # This way is several times quicker for a large block.
             numbers = [self._numbers(order, cells.sum(axis=1 - side)) for side in (LEFT, RIGHT)]
             for side in (LEFT, RIGHT):
@@ -266,7 +275,7 @@ class LargeCase:
         return numbers[::-1] if self.order == "last" else numbers
 
     def _constrained(self, rng: Generator, problem: Problem, witness: Block) -> Problem:
-        """Constraints that leave the witness valid and maximal."""
+        """`problem` with the constraints in `features`. `witness` stays valid and maximal."""
         rooms, counts = rng.choice((0, 1, UNLIMITED), 2), rng.choice((0, 1, 1, 3, 300), 2)
         if "maximums" in self.features:
             left, right = np.minimum(UNLIMITED, rooms + list(map(len, witness.ids))).tolist()
@@ -281,7 +290,7 @@ class LargeCase:
 
 
 def _punch(rng: Generator, block: NDArray[np.bool_], k: int, pattern: str) -> None:
-    """Each vertex with holes gets `cost` of them. They may all miss the same vertices."""
+    """Make up to `k` holes in `block`, `cost` to a vertex. If `shared`, they miss the same ones."""
     turned, at_the_end, shared, fewer = rng.random(4) < (0.5, 0.5, 0.3, 0.25)
     share, power = rng.random(), rng.choice((0, 1, rng.random()))
     if pattern != "mixed":

@@ -42,10 +42,10 @@ _SQUARE: list[dict[str, Any]] = [
 
 
 def large_cases(count: int, seed: int = 0) -> list[LargeCase]:
-    """`count` cases. From 100 on they include the giants: fixed recipes for the highest limits.
+    """`count` cases. 100 or more include the *giants*: fixed recipes for the highest limits.
 
-    The giants and a quarter of the others come first, then the rest, each part by ascending
-    effort. So a plugin that is too slow for them all still meets every size that it can take.
+    The giants and a quarter of the others come first, then the rest, each part by ascending effort.
+    So a plugin that is too slow for them all still meets every size that it can take.
     """
     style = random.Random(seed)
     giants = [LargeCase(style.getrandbits(32), **fields) for fields in _giant_recipes()]
@@ -60,11 +60,12 @@ def _giant_recipes() -> list[dict[str, Any]]:
     for fields in [*_LOPSIDED, *_bare_blocks()]:
         turned = {key: value[::-1] for key, value in fields.items() if isinstance(value, tuple)}
         recipes += [fields, fields | turned]
-    return [{"minimums": "tight"} | fields for fields in recipes + _SQUARE]  # So it is the optimum.
+    # Tight minimums make the planted block the optimum.
+    return [{"minimums": "tight"} | fields for fields in recipes + _SQUARE]
 
 
 def _bare_blocks() -> Iterator[dict[str, Any]]:
-    """With no outsider and every hole placed at an extreme, a rule has no slack to hide in."""
+    """Blocks with no outsiders and holes at the extremes, so no slack hides a rule's error."""
     for holes in ("line", "spread"):
         for k in sorted({min(k, MAX_K) for k in (7, 70, 300, 1100, MAX_K)}):
             yield {"block": (4, 4500 + k), "k": k, "holes": holes}
@@ -119,7 +120,7 @@ def _budget(style: random.Random) -> int:
 
 
 def _size(style: random.Random, least: int, most: int) -> int:
-    """Each order of magnitude is as likely, the last more so, and often at a power of two."""
+    """A random size on a log scale, skewed towards `most`, and often next to a power of two."""
     size = round(least * (most / least) ** style.random() ** 0.7)
     if style.random() < 0.3:
         size = (1 << size.bit_length() - 1) + style.choice((-1, 0, 0, 1, 1, 2))

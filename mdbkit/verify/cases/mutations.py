@@ -1,7 +1,7 @@
-"""Changes to a node that carry along a block which it holds: its witness.
+"""Random changes to a node that preserve its *witness*, a known block which the node holds.
 
-The limits, k and the best value keep their distance from the witness. So a node with no slack
-stays one while it grows or shrinks.
+The size limits, k and the best value keep their distance from the witness. So a node with no slack
+still has none after it grows or shrinks.
 """
 
 from __future__ import annotations
@@ -24,7 +24,7 @@ from mdbkit.verify.cases.witnesses import Ids, grown
 _MOST_CELLS, _LONGEST = 20_000, 1200
 """How large a graph may grow, so that a trial takes a few milliseconds."""
 _NEAR = 1
-"""A limit that is this close to the witness's size follows it."""
+"""A size limit that is this close to the witness's size moves with that size."""
 _VERTEX = np.dtype([("role", "S1"), ("inside", bool), ("required", bool)])
 
 
@@ -36,7 +36,7 @@ class Sketch:
     sizes: Pair
     """The sizes of the parent's witness."""
     spare: int
-    """What the witness leaves of k."""
+    """k less the pairs that the witness misses."""
     margin: int | None
     """How many edges the witness has above the best value. None if no best value is known."""
     matrix: Matrix
@@ -58,7 +58,7 @@ class Sketch:
         )
 
     def around(self, block: Block, k: int) -> Sketch:
-        """With another witness: a valid block of the sketch's graph under this k."""
+        """The sketch with `block` as its witness. `block` must be valid in its graph under `k`."""
         left, right = (own.copy() for own in self.vertices)
         for own, ids in zip((left, right), block.ids, strict=True):
             own["inside"] = False
@@ -67,7 +67,7 @@ class Sketch:
         return replace(self, spare=k - missing, vertices=(left, right))
 
     def select(self, side: int, ids: Ids) -> Sketch:
-        """With these vertices on a side. One that is named twice gets a twin."""
+        """The sketch with only the vertices `ids` on `side`. A repeated id gets a twin."""
         left, right = (own[ids] if side == at else own for at, own in enumerate(self.vertices))
         return replace(self, matrix=self.matrix.take(ids, side), vertices=(left, right))
 
@@ -77,7 +77,7 @@ class Sketch:
         return holes.sum(axis=1 - side)
 
     def build(self) -> NodeCase | None:
-        """None if no run could reach such a node."""
+        """The sketch as a `NodeCase`, or None if no run could reach such a node."""
         parent, old = self.parent, self.parent.case.problem
         witness = [np.flatnonzero(own["inside"]) for own in self.vertices]
         sizes = (len(witness[LEFT]), len(witness[RIGHT]))
@@ -195,7 +195,7 @@ def _recast(sketch: Sketch, side: int, rng: Generator) -> Sketch:
 
 
 def _rebudget(sketch: Sketch, side: int, rng: Generator) -> Sketch:
-    """Leave the witness none of k to spare, or a little."""
+    """Set k to the number of pairs that the witness misses, or slightly more."""
     return replace(sketch, spare=int(rng.choice((0, 0, 1, 2))))
 
 

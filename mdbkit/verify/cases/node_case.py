@@ -45,13 +45,13 @@ class NodeCase:
     """A letter for each vertex: S chosen, C candidate, s and c the same but flagged, p passed,
     and . dropped. None stands for a whole round, as the other kinds of plugin see it."""
     spacing: Pair = field(default=(1, 1))
-    """Vertex v has the number v * spacing, with dropped ones between, to fill several words."""
+    """Vertex v gets the number v * spacing, with dropped ones between, to span several words."""
     repack: bool = False
     """Whether the engine may first number a large node afresh, without its dropped vertices."""
     witness: tuple[tuple[int, ...], tuple[int, ...]] | None = None
     """The ids of a valid block to keep, in a graph that is too large to list every block."""
     gap: float = 0
-    """The gap that the run allows. Only a prover can tell."""
+    """The gap that the run allows. It matters only to a prover."""
     after: str = ""
     """A key of `EARLIER_CALLS`, if the plugin is first called with that one thing changed."""
 
@@ -79,7 +79,7 @@ class NodeCase:
         return Region(chosen, candidates, passed, flagged, self.min_size, self.max_size)
 
     def keeping(self, ids: tuple[Ids, Ids]) -> NodeCase:
-        """With the block of these ids as its witness."""
+        """This node with the block `ids` as its witness."""
         return replace(self, witness=(tuple(ids[LEFT].tolist()), tuple(ids[RIGHT].tolist())))
 
     def flaw(self) -> str | None:
@@ -169,7 +169,7 @@ class NodeCase:
 
 
 def describe_node(node: NodeCase) -> str:
-    """All but its problem."""
+    """The node as text, without its graph and its problem."""
     if node.roles is None:
         lines = [f"sizes: {describe_limits(node.min_size, node.max_size)}"]
     else:

@@ -19,7 +19,7 @@ T = TypeVar("T")
 
 
 def simpler_nodes(node: NodeCase) -> Iterator[NodeCase]:
-    """Each is one step plainer, so that taking one after another ends. Some have flaws."""
+    """Nodes that are each one step simpler than `node`, so shrinking ends. Some have a `flaw`."""
     yield from _plainer_problems(node)
     if node.witness:
         yield from _parts(Sketch.of(node, (np.array(node.witness[0]), np.array(node.witness[1]))))
@@ -58,7 +58,7 @@ def _plainer_problems(node: NodeCase) -> Iterator[NodeCase]:
 
 
 def _without(node: NodeCase, side: int, vertex: int) -> Iterator[NodeCase]:
-    """Under the same limits, then with that side's minimums, or all its limits, one lower."""
+    """`node` less `vertex`, thrice: `side` keeps its limits, then lowers its minimums, then all."""
     problem, matrix = node.case.problem, np.delete(node.case.matrix, vertex, side)
     held = tuple(v - (v > vertex) for v in problem.required[side] if v != vertex)
     problem = replace(problem, required=_set(problem.required, side, held))
@@ -83,7 +83,7 @@ def _without(node: NodeCase, side: int, vertex: int) -> Iterator[NodeCase]:
 
 
 def _with_best_values(node: NodeCase) -> Iterator[NodeCase]:
-    """A smaller problem has a smaller optimum, so the best value may have to follow it."""
+    """`node`, then a copy with a lower `best` if shrinking has left no block above `best`."""
     yield node
     if node.best >= 0 and node.witness is None:
         table = BlockTable.complete(node.case)

@@ -11,7 +11,7 @@ _LEAST_SIDE, _MOST_SIDE = 9, 26
 
 
 def structured_matrix(rng: Generator) -> Matrix:
-    """One pattern, drawn in the edges or in the holes. It is mostly exact, and else nearly so."""
+    """A matrix whose edges or holes form one random pattern, sometimes with a few pairs flipped."""
     rows, columns = rng.integers(_LEAST_SIDE, _MOST_SIDE + 1, size=2).tolist()
     shape = (rows, rows if rng.random() < 0.5 else columns)
     matrix = _PATTERNS[rng.integers(len(_PATTERNS))](rng, shape)
@@ -59,7 +59,7 @@ def _components(rng: Generator, shape: Shape) -> Matrix:
 
 
 def _product(rng: Generator, shape: Shape) -> Matrix:
-    """A small graph in which each edge stands for a copy of another, or for a complete one."""
+    """The Kronecker product of two small random graphs, of which the inner may be complete."""
     inner = rng.random(rng.integers(2, 6, size=2)) < rng.choice((0.6, 0.8, 1))
     outer = rng.random((shape[0] // inner.shape[0] + 1, shape[1] // inner.shape[1] + 1)) < 0.6
     return np.kron(outer, inner)[: shape[0], : shape[1]]

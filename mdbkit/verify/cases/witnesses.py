@@ -1,4 +1,4 @@
-"""Counting around a block, in a graph of any size."""
+"""Finds blocks, grows them and counts their edges, to make the witnesses of test cases."""
 
 from __future__ import annotations
 
@@ -77,7 +77,7 @@ def peeled(
 
 
 def grown(graph: Graph, ids: Sequence[Ids | Sequence[int]], problem: Problem) -> Block:
-    """A maximal block that holds this valid one: each side takes its cheapest outsiders."""
+    """Grow the valid block `ids` until it is maximal, adding first the vertices that miss least."""
     sides = [np.asarray(own) for own in ids]
     for side in (LEFT, RIGHT):
         costs = len(sides[1 - side]) - neighbours_among(graph, side, sides[1 - side])

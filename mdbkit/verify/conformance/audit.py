@@ -27,9 +27,9 @@ from mdbkit.verify.references.cpsat import PRESET as ORACLE_PRESET
 
 VERSION = 1
 _TRACE_SECONDS, _SEARCH_SECONDS, _TIMES_THE_RUN = 30.0, 5.0, 4
-"""Retracing, and each search that settles a doubt, may take this plus a multiple of the run."""
+"""Seconds for the retrace, and for each test of a suspect, plus a multiple of the run's time."""
 _PROVER_SECONDS = 0.5
-"""The same for following one prover from one best value."""
+"""Seconds for following one prover from one best value, plus the same multiple."""
 _WIDTH, _MOST_LINES = 100, 24
 _SOURCES = {BRUTE_FORCE: "Brute force", SECOND: "The second solver"}
 _ITSELF = f"The run is its own reference, so only its steps were judged. Try --reference {SECOND}."
@@ -39,7 +39,7 @@ _ITSELF = f"The run is its own reference, so only its steps were judged. Try --r
 class Audit:
     result: Result
     optimum: int | None
-    """By the reference; None if no block is known."""
+    """The edges of the reference's best block; None if no block is known."""
     wrong: str | None
     """What is false in the result."""
     findings: list[Finding]
@@ -47,11 +47,11 @@ class Audit:
     partial: bool = False
     """There may be best blocks that were not followed."""
     reference: str = BRUTE_FORCE
-    """Or "second-solver", or the name of the preset that stood in for it."""
+    """The best blocks' source: "brute force", "second-solver" or the trusted preset's name."""
     proved: bool = True
     """False if the reference stopped early, so that `optimum` is only the best known."""
     followed: int = 0
-    """The number of blocks."""
+    """How many blocks were followed through the search."""
     gaps: list[str] = field(default_factory=list)
     """What the audit could not judge."""
 
@@ -75,7 +75,7 @@ class Audit:
         }
 
     def __str__(self) -> str:
-        """One screen: the verdict, and the first finding. `to_dict` has them all, whole."""
+        """One screen: the verdict and the first finding. `to_dict` has every finding in full."""
         lines = [line for text in self._summary() for line in wrap(text, _WIDTH)]
         if self.findings:
             first = str(self.findings[0]).splitlines()
@@ -122,7 +122,7 @@ def audit(
 ) -> Audit:
     """Solve as `solve` would, then follow the best blocks through each plugin's steps.
 
-    They come from brute force, or where the graph is too large for it from the preset `auto`.
+    The best blocks come from brute force, or from the preset `auto` if the graph is too large.
     With `reference="second-solver"`, that solver confirms or betters the blocks of `auto`.
     """
     if reference not in (REFERENCE, SECOND):
@@ -177,7 +177,11 @@ def _loses_the_optimum(
     bests: Iterable[int],
     seconds: float,
 ) -> bool | None:
-    """Whether the search finds a best block only without this suspect. None if unknown."""
+    """Whether the plugin `name` makes the search miss the optimum. None if that is not known.
+
+    The other `suspects` are left out. The search must miss the optimum with `name`, and find it
+    without.
+    """
 
     def finds(left_out: Collection[str], best: int) -> bool | None:
         uses = [use for use in pipeline.uses if use.plugin.name not in left_out]

@@ -1,4 +1,4 @@
-"""The phases of a check, and its forms in Python."""
+"""Runs the phases of a plugin's check, and holds the Python API of `mdbkit check`."""
 
 from __future__ import annotations
 
@@ -28,7 +28,10 @@ from mdbkit.verify.conformance.scale import ScalePhase, built
 from mdbkit.verify.references.search_space import TooLargeError
 
 CASES = {"node": 6000, "subproblem": 2100, "stage": 2100}
-"""By what the plugin is given. A case of the last two takes longer, and tries more at once."""
+"""The default number of cases, by what the plugin is given.
+
+A subproblem or a stage gets fewer, since each such case takes longer and tests more.
+"""
 PATIENCE = 20.0
 PHASES = (ContractPhase.name, MemoryPhase.name, *PRESETS, *LARGE_PHASES)
 
@@ -72,7 +75,7 @@ def check_plugin(
         raise ConfigError(
             "cases must be 1 or more, large and seed 0 or more, and patience 0 to 1e6 seconds."
         )
-    end_trials()  # It is the machine code that is under test.
+    end_trials()  # Test the compiled code, never the kernels' Python twins.
     failure = None
     for tally, failure in _run_phases(subject, cases, large, seed, patience, progress):
         tallies.append(tally)
@@ -91,8 +94,8 @@ def assert_sound(
 ) -> CheckReport:
     """`check_plugin` for a test: raises AssertionError, and warns if the plugin never acted.
 
-    With `require_exercised` that raises too. A failure is written to `save`, by default
-    NAME.failure.json in the current folder.
+    With `require_exercised` the warning is an AssertionError too. A failure is written to `save`,
+    by default NAME.failure.json in the current folder.
     """
     __tracebackhide__ = True
     report = check_plugin(plugin, options, **settings)
@@ -143,7 +146,10 @@ def check_node(
 
 
 def save_failure(report: CheckReport, path: str | PathLike[str] | None, flags: str = "") -> str:
-    """Save it, and say how to replay it. A path that cannot be written must not hide it."""
+    """Save the failure and say how to replay it. A failed write is reported, not raised.
+
+    Raising would hide the plugin's failure.
+    """
     path = path or f"{report.plugin}.failure.json"
     try:
         report.save(path)

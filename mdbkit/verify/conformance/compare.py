@@ -33,7 +33,7 @@ class Comparison:
 
     @property
     def conflicts(self) -> list[str]:
-        """Each run whose proof another run refutes."""
+        """A message for each run whose proof another run refutes."""
         outcomes = {name: Outcome(**fields_of(result)) for name, result in self.results.items()}
         problems = [result.config.problem for result in self.results.values()]
         return conflicts(outcomes, problems[0]) if problems else []
@@ -104,8 +104,8 @@ def compare(
     """Solve one problem with each pipeline. Raises ConflictError if one refutes another.
 
     `pipelines` are presets' names and TOML files' paths, or a dict of named configs. `config` and
-    the keywords of `solve` apply to them all. Each also runs without each of `plugins` in turn
-    and without all of them, and with `ablate` without each of its own.
+    the keywords of `solve` apply to them all. Each pipeline also runs without each of `plugins` in
+    turn, and without all of them. With `ablate` it also runs without each of its own plugins.
     """
     extras = plugin_list(plugins)
     configs = _on_one_problem(_named(pipelines), plain_config(config, graph, **settings))
@@ -135,11 +135,11 @@ class _InProcess:
         self._variant, self._results = variant, results
 
     def prepare(self) -> None:
-        """`solve` keeps compiling off its clock. Only machine code is worth timing."""
+        """Make the runs use compiled code, the only kind worth timing. Compiling is not timed."""
         end_trials()
 
     def identity(self, case: Case) -> None:
-        """A comparison keeps no run for later."""
+        """None, because a comparison saves no run for reuse."""
 
     def run(self, case: Case, graph: Graph) -> Outcome:
         config, plugins = self._variant.config, self._variant.plugins
@@ -147,7 +147,7 @@ class _InProcess:
         return Outcome(**fields_of(result))
 
     def close(self) -> None:
-        """It holds no process."""
+        """There is no child process to close."""
 
 
 def _named(pipelines: Iterable[str | PathLike[str]] | Mapping[str, Any]) -> dict[str, Config]:
@@ -160,7 +160,10 @@ def _named(pipelines: Iterable[str | PathLike[str]] | Mapping[str, Any]) -> dict
 
 
 def _on_one_problem(configs: dict[str, Config], common: Config) -> dict[str, Config]:
-    """A table that a config leaves out comes from the first that has it; `common` wins over all."""
+    """`configs`, each with a missing [input] or [problem] taken from the first that has it.
+
+    The input, problem and limits that `common` sets override those of every config.
+    """
     data = {name: config.model_dump(exclude_unset=True) for name, config in configs.items()}
     shared: dict[str, Any] = {
         table: next((own[table] for own in data.values() if own.get(table)), {})

@@ -33,9 +33,12 @@ from mdbkit.verify.conformance.trial_nodes import TrialNodes, is_usual
 from mdbkit.verify.references.cpsat import solve_cpsat
 
 _EXCUSE_EFFORT = 3_000_000
-"""The search for a block that excuses a lost witness ends after a few milliseconds."""
+"""The effort, a few milliseconds, of the search for a block that excuses a lost witness."""
 _HINT_CASES, _HINT_FACTOR, _HINT_SECONDS = 1000, 4, 15.0
-"""A weaker declaration must pass so many cases, and so many times those before the failure."""
+"""To be hinted, a weaker declaration must pass at least 1,000 cases within 15 s of CPU time.
+
+It must also pass four times as many cases as the plugin passed before it failed.
+"""
 
 
 class ContractPhase:
@@ -49,7 +52,7 @@ class ContractPhase:
         self._table: BlockTable | None = None
 
     def trials(self, seed: int) -> Iterator[NodeCase]:
-        """Without end. Later nodes are bred from those that `judge` has seen by then."""
+        """An endless stream of nodes. Later ones are mutations of those that `judge` has seen."""
         if JIT:
             reference(None).load()
         self._stock = Stock()

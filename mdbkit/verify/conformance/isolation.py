@@ -30,7 +30,7 @@ _WATCH_SECONDS = 0.2
 
 
 class Died(Exception):
-    """The work crashed or hung. `note` is the last that it left."""
+    """The work crashed or hung. `note` is the last value that it sent to the parent."""
 
     def __init__(self, how: str, note: Any, slow: bool) -> None:
         super().__init__(how)
@@ -40,17 +40,19 @@ class Died(Exception):
 @dataclass(frozen=True)
 class Limits:
     seconds: float
-    """Between two notes."""
+    """The longest time allowed between two calls of `note`."""
     cpu_seconds: float = 0
-    """The same in CPU time, which a busy machine does not stretch. 0 is no limit."""
+    """The same limit in CPU time, which a busy machine does not stretch. 0 is no limit."""
     memory: int = 0
-    """The bytes that the work may add before a MemoryError, up to half the machine's. 0 is any."""
+    """The bytes that the work may allocate, capped at half the machine's memory. 0 is no limit."""
 
 
 def isolated(work: Callable[[Note], T], limits: Limits, watch: Note | None = None) -> T:
-    """`work(note)`, which must call `note` often enough for the limits. `watch` sees a few notes.
+    """Run `work(note)` in a child process, and return its result. Raises Died on a crash or a hang.
 
-    It runs in this process where forking is not safe, and with the JIT off, for the debugger.
+    `work` must call `note` often enough for `limits`. `watch` is given a few of the notes each
+    second. The work runs in this process where forking is not safe, and with the JIT off, for the
+    debugger.
     """
     due = time.monotonic()
 

@@ -18,7 +18,10 @@ from mdbkit.verify.conformance.scale import MOST_VARIANTS, ScalePhase
 
 
 class PipelineAtScale:
-    """The parts share each graph, so a trial's variant also says which part is meant."""
+    """A phase with a *part* for each plugin and one for whole runs, all on the same graphs.
+
+    A trial's `variant` encodes both the part and that part's own variant.
+    """
 
     name, act = ScalePhase.name, RAN
 

@@ -49,10 +49,10 @@ _CASES_PER_RUN = 8
 
 
 class LargeRuns:
-    """Runs of one pipeline. In a cold run, a head start takes the place of its heuristics.
+    """Whole runs of one pipeline. A *cold* run replaces the heuristics with a head start.
 
-    The head start is the witness less one vertex: it spares the search a long climb, and leaves
-    it the last step.
+    The head start is the witness less one vertex. The search then skips the many smaller blocks,
+    but must still make the last improvement itself.
     """
 
     name = "scale runs"
@@ -60,7 +60,7 @@ class LargeRuns:
     def __init__(
         self, config: Config, plugins: Sequence[Any], watched: Plugin | None = None
     ) -> None:
-        """The config's pipeline is written out. Compiles all that the phase runs."""
+        """Compiles all that the phase runs. `config` must have its pipeline written out."""
         self._watched, self.act = watched, run_act(watched)
         self._start: list[tuple[np.ndarray, np.ndarray]] = []
         uses = resolve(config.pipeline, None, installed().extended(plugins))
@@ -89,7 +89,10 @@ class LargeRuns:
         return cls(config, [subject.plugin], subject.plugin)
 
     def trials(self, cases: Iterable[LargeCase]) -> Iterator[LargeCase]:
-        """The variant picks the threads, and for a pipeline whether it keeps its heuristics."""
+        """Some of the lighter `cases`. `variant` picks the threads, and whether the run is cold.
+
+        If one plugin is watched, its kind decides whether the run is cold.
+        """
         light = [large for large in cases if large.weight <= _MOST_WEIGHT]
         for large in light[::_CASES_PER_RUN]:
             yield replace(fitted(large, self._essential), variant=large.seed % 4)

@@ -1,4 +1,4 @@
-"""A phase of a check: whole searches in which a plugin loses its words at random points."""
+"""A phase of a check: whole searches in which a plugin's memory (its *words*) is lost at random."""
 
 from __future__ import annotations
 
@@ -42,7 +42,7 @@ _SURROUNDINGS = (
     {"decomposition": "ordering", "bounds": ["vertex"], "branchings": ["binary"]},
     {"decomposition": "whole", "bounds": ["vertex"], "branchings": ["rows"]},
 )
-"""Weak pipelines, which leave a small graph a deep search: with two children, and with many."""
+"""Weak pipelines, so that a small graph has a deep search: with two children a node, or many."""
 _NEVER, _ALWAYS = 0, 1
 _LOSSES = (_NEVER, 3, 12)
 """A search loses the words after one call in N, on average: never, often, and seldom."""
@@ -51,11 +51,11 @@ _LONG_LIST = 40
 _FIRST_PAUSE, _MOST_EFFORT = 2_000, 50_000_000
 """A search is first paused within a few nodes, and is given up after about 50 ms of effort."""
 _MOST_SIDE, _NARROW_TRIALS = 10, 200
-"""The first trials skip the graphs with a longer side, whose failures are slow to cut down."""
+"""The first 200 trials skip graphs with a side above 10, whose failures are slow to cut down."""
 
 
 class MemoryPhase:
-    """Each search is also paused, and its parts are taken up out of order, as threads do."""
+    """Searches lose memory at random. They also pause and run units out of order, as threads do."""
 
     name = "memory"
 
@@ -127,7 +127,7 @@ def _best_blocks(case: Case) -> list[Block]:
 
 
 def _search(case: Case, pipeline: Pipeline, searcher: Searcher, best: int, loss: int) -> Context:
-    """The draws depend on the case alone, so that a saved failure can be replayed."""
+    """Search with random pauses and losses. The seed comes from the case, so a failure replays."""
     context = Context(case.graph, case.problem, pipeline, LimitsConfig(threads=1))
     context.pool.raise_threshold(best)
     shorter = int(case.graph.shape[RIGHT] < case.graph.shape[LEFT])
@@ -152,7 +152,7 @@ def _search(case: Case, pipeline: Pipeline, searcher: Searcher, best: int, loss:
 
 
 def _fault(wanted: list[Block], found: list[Block], best: int, loss: int) -> Fault | None:
-    """Blocks of equal size may stand in for each other, as at the end of a list."""
+    """The fault if `found` falls short of `wanted`. Blocks with equal edges count as alike."""
     for place, block in enumerate(wanted):
         if place >= len(found) or found[place].edges < block.edges:
             kept = [(other.left, other.right) for other in found]

@@ -44,7 +44,7 @@ PRESETS = ("auto", "mdbp")
 _LIMITS: dict[str, Any] = {"threads": 1, "time_limit": 2.0 if JIT else None}
 """With the JIT off there is no time limit, since a debugger may hold the run."""
 _GAP, _CASES_PER_GAP = 0.3, 3
-"""A third of the cases also run with this gap, and in slices so short that they plan again."""
+"""A third of the cases also run with this gap, in slices so short that the run plans again."""
 
 
 class PresetPhase:
@@ -90,7 +90,7 @@ class PresetPhase:
         return Outcome(acted)
 
     def hint(self, failure: Failure, passed: int, alive: Callable[[], object]) -> str:
-        """The fault of a whole run may lie with another plugin of the preset."""
+        """Name the plugins that an audit blames, since another of the preset may be at fault."""
         assert isinstance(failure.case, Case)
         return blame(
             failure.case, self._configs_for(failure.case).values(), [self.subject.plugin], alive
@@ -112,7 +112,7 @@ class PresetPhase:
 def blame(
     case: Case, configs: Iterable[Config], plugins: Sequence[Any], alive: Callable[[], object]
 ) -> str:
-    """Whom audits of these pipelines name, as a sentence; or nothing."""
+    """A sentence naming the plugins that audits of `configs` blame; empty if they blame none."""
     culprits = set()
     for config in configs:
         alive()
@@ -124,7 +124,7 @@ def blame(
 
 
 def with_plugin(subject: Subject, base: PipelineConfig) -> PipelineConfig:
-    """The plugin goes first, where no other has done its work already."""
+    """`base` with the plugin first of its kind, so that no other plugin does its work before it."""
     plugin = subject.plugin
     own = Step(name=plugin.name, options=dict(subject.options), optional=False)
     others = [step for step in base.steps(plugin.kind) if step.name != plugin.name]
@@ -132,7 +132,7 @@ def with_plugin(subject: Subject, base: PipelineConfig) -> PipelineConfig:
 
 
 def run_act(plugin: Plugin | None) -> str:
-    """What a whole run can tell about a plugin."""
+    """The report's words for `plugin` acting in a whole run. For some kinds that is only "ran"."""
     return "pruned or removed something" if plugin and KINDS[plugin.kind].counted else RAN
 
 
@@ -146,7 +146,10 @@ def acted_in(plugin_stats: Mapping[str, PluginStats], plugin: Plugin) -> bool:
 def solve_to_the_end(
     case: Case, config: Config, plugins: Sequence[Any], limits: Mapping[str, Any]
 ) -> Result:
-    """A slow search ends when asked. A plugin that hangs does not, and so hangs us too."""
+    """Solve `case`, and after a time limit wait for the run's threads to end.
+
+    A slow search ends when asked. A plugin that hangs blocks this call, so the hang is detected.
+    """
     before = set(threading.enumerate())
     result = uninterrupted(
         solve(case.graph, config=config, plugins=plugins, **limits, **case.kwargs)

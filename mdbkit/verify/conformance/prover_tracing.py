@@ -17,7 +17,7 @@ from mdbkit.verify.conformance.tracing import Finding
 _QUOTA = 3_000_000
 """The effort of a job: a few milliseconds, so that the clock is read often."""
 _IDLE_TURNS = 50
-"""A prover that gives no search to run in so many turns is waiting for a run that is not there."""
+"""A prover that asks for no search in this many turns is dropped: no main search runs beside it."""
 
 
 def false_ceilings(

@@ -1,4 +1,4 @@
-"""Seeds for a check: the nodes at which a real search stands when it is stopped."""
+"""Test nodes for a check, taken from the open nodes of a real search that is stopped early."""
 
 from __future__ import annotations
 
@@ -25,7 +25,7 @@ _LETTERS[[CHOSEN, CANDIDATE, CHOSEN | FLAGGED, CANDIDATE | FLAGGED, PASSED]] = l
 def real_nodes(case: Case, best: int, effort: int) -> Iterator[NodeCase]:
     """The open nodes of a search above `best` after `effort`, shallowest first.
 
-    The case has no maximums and no required vertices.
+    `case` must have no maximums and no required vertices.
     """
     found = search_above(case, reference(case.problem), best, math.inf, effort=effort)
     for round_graph, unit in found.unfinished:

@@ -19,7 +19,7 @@ from mdbkit.verify.conformance.contracts.plugin_under_test import Fault, Outcome
 
 VERSION = 1
 RAN = "ran"
-"""The act of a phase that can tell only that the plugin was called."""
+"""The `Tally.act` of a phase that can tell only that the plugin was called."""
 LARGE_PHASES = ("scale", "scale runs")
 REACH = {
     "rows": "{:,} rows",
@@ -32,10 +32,10 @@ REACH = {
     "children": "{:,} children",
     "threads": "threads = {:,}",
 }
-"""What a large case is measured by. Its "repacked" is counted instead."""
+"""The measures of a large case, and their formats. "repacked" is summed apart, in `Tally`."""
 _WIDTH = 100
 _ENOUGH_ACTS = 100
-"""A mistake that shows in one act of twenty would slip through so many once in 170 checks."""
+"""Fewer acts are thin evidence. An error in one act of 20 escapes 100 acts once in 170 checks."""
 _MANY_SKIPPED = 1 / 3
 _WHERE = {
     "contract": "its contract",
@@ -47,23 +47,23 @@ _WHERE = {
 
 @dataclass
 class Tally:
-    """One phase: "contract", "memory", a preset's name, "scale" or "scale runs"."""
+    """The counts of one phase: "contract", "memory", a preset's name, "scale" or "scale runs"."""
 
     phase: str
     act: str
-    """What counts as acting."""
+    """The report's words for a case in which the plugin had an effect."""
     cases: int = 0
     acted: int = 0
     reach: dict[str, int] = field(default_factory=dict)
-    """Of large cases that passed: the highest value of each measure, each in some case."""
+    """The highest value of each `REACH` measure in any large case that passed."""
     repacked: int = 0
     skipped: Counter[str] = field(default_factory=Counter)
     """The cases with no verdict, by the reason."""
     seconds: float = field(default=0, compare=False)
-    """Of CPU time."""
+    """The CPU time spent."""
     planned: int = 0
     tried: int = 0
-    """Of the planned cases, those that passed, were skipped or did not apply."""
+    """How many of the planned cases have passed, been skipped or not applied."""
 
     def add(self, outcome: Outcome) -> None:
         self.cases += 1

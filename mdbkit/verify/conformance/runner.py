@@ -28,7 +28,7 @@ _SHRINK_ATTEMPTS, _SHRINK_SECONDS, _LARGE_SHRINK_SECONDS = 1500, 20.0, 5.0
 """Limits on cutting a failure down. A large case stays unreadable, so it gets less CPU time."""
 _TOO_LARGE = "skipped for lack of memory"
 _SLOW_SHARE, _QUICK_SHARE = 1 / 5, 1 / 100
-"""Of the patience: the CPU time in which a large case is too slow, and in which it is quick."""
+"""The shares of the patience, in CPU time, at which a large case is too slow, and is quick."""
 _CLOCK_SLACK = 3
 _MOST_SLOW_GRAPHS, _MOST_HALVINGS = 3, 4
 _MEMORY = 6 << 30
@@ -49,7 +49,7 @@ Progress = Callable[[Tally], object]
 class Phase(Protocol):
     name: str
     act: str
-    """What counts as acting."""
+    """The report's words for a case in which the plugin had an effect."""
 
     def judge(self, trial: Any) -> Outcome | None:
         """None if the trial does not apply. Raises Skipped if it reached no verdict."""
@@ -86,7 +86,7 @@ def run_large(
     seconds: float,
     progress: Progress | None = None,
 ) -> tuple[Tally, Failure | None]:
-    """A sound plugin may be slow on large cases, so those are skipped, and counted."""
+    """Judge large `trials`. A sound plugin may be slow here, so slow cases count as skipped."""
     waiting, slow = list(trials), []
     tally, start = Tally(phase.name, phase.act, planned=len(waiting)), _children_seconds()
     while True:
@@ -136,7 +136,7 @@ def search(
 def explained(phase: Phase, failure: Failure, tally: Tally, patience: float) -> Failure:
     """The failure cut down and with a hint, once it has been seen again in a fresh process.
 
-    One that needs an earlier call is not cut down, since the plugin would remember the attempts.
+    A failure that needs an earlier call is not cut down: the plugin would remember the attempts.
     """
     if failure.is_fatal:
         return failure
@@ -170,7 +170,7 @@ def _judge(phase: Phase, trial: Any, tally: Tally) -> Outcome | None:
 
 
 def _cut_down(phase: Phase, trial: Any, tally: Tally, note: Note) -> Failure | None:
-    """None if the trial passes."""
+    """The failure of `trial`, shrunk and with a hint. None if the trial passes."""
 
     def attempt(other: Any, so_far: Failure | None) -> Failure | None:
         note((tally, other, so_far))
@@ -204,7 +204,10 @@ def _large_limits(patience: float) -> Limits:
 
 
 def _hang(phase: Phase, trial: LargeCase, patience: float) -> Failure | None:
-    """No slowness explains a case that outlasts the patience while half its size is quick."""
+    """A failure if `trial`, or a halving of it, outlasts `patience` while half its size is quick.
+
+    A plugin that is merely slow would show no such jump, so this counts as a hang.
+    """
 
     def ends(case: LargeCase, seconds: float) -> bool:
         try:
@@ -234,7 +237,7 @@ def _children_seconds() -> float:
 
 
 def _last_note(death: Died) -> tuple[Tally, Any, Failure | None]:
-    """The failure is one that was being cut down."""
+    """The child's last note: its tally, its trial, and any failure that it was cutting down."""
     if death.note is None:
         raise PluginError("The check ended before its first case.") from death
     return death.note
@@ -245,7 +248,7 @@ def _death(death: Died) -> Fault:
 
 
 def _recipe(large: LargeCase) -> str:
-    """A process that died cannot describe its case."""
+    """Describe `large` from its recipe alone, since the process that built its graph has died."""
     outsiders = (sum(sizes) for sizes in zip(large.near, large.crowd, large.hub[::-1], strict=True))
     return "A block of {:,} x {:,} among about {:,} x {:,} other vertices, k={}".format(
         *large.block, *outsiders, large.k

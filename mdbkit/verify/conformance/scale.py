@@ -1,4 +1,4 @@
-"""The contract again, on large graphs. There it asks only that a witness survive."""
+"""The phase of a check that tests the contract on large graphs, where a witness must survive."""
 
 from __future__ import annotations
 
@@ -29,7 +29,7 @@ _MOST_MATRIX_WORDS = 70 << 20
 _ONE_ROOT_WORDS = 8 << 20
 _REFEREE_SECONDS = 0.5
 _EARLIER = ("k", *EARLIER_CALLS, *[""] * 6)
-"""What precedes the first trial of a graph: for half of them, nothing."""
+"""The choices of `after` for a graph's first trial. Half of them are "": no earlier call."""
 _LEAST_POWER, _JUST_PAST = 5, 1.005
 """A hint names a count of 32 or more that is within half a percent above a power of two."""
 _FORBIDDEN = {"no-maximums": "maximums", "no-required": "required"}
@@ -40,7 +40,7 @@ class Built:
     case: Case
     witness: Block
     table: BlockTable
-    """Of the witness alone."""
+    """A partial table that holds only the witness."""
 
     @property
     def reach(self) -> dict[str, int]:
@@ -61,7 +61,7 @@ def built(recipe: LargeCase) -> Built:
 
 
 def fitted(large: LargeCase, plugins: Iterable[Plugin]) -> LargeCase:
-    """Without what the plugins' declarations rule out."""
+    """`large`, with its features and k changed to suit the declarations of `plugins`."""
     features = set(large.features)
     for plugin in plugins:
         features -= {_FORBIDDEN.get(need) for need in plugin.needs}
@@ -82,7 +82,7 @@ class ScalePhase:
             reference(None).load()
 
     def trials(self, cases: Iterable[LargeCase]) -> Iterator[LargeCase]:
-        """Several nodes or rounds of each. The first may follow a call for another problem."""
+        """Several nodes or rounds of each case. The first may follow a call for another problem."""
         plugin = self.subject.plugin
         for large in cases:
             large = fitted(large, [plugin])
@@ -136,7 +136,7 @@ class ScalePhase:
         return ""
 
     def _variants(self, large: LargeCase) -> range:
-        """Fewer where each is slow. The first two are the tight and the loose root."""
+        """The variants to try: fewer on a heavy graph. 0 is the tight root, and 1 the loose one."""
         count = _VARIANTS[self._kind.given]
         if self._kind.given != "node":
             return range(2 if large.weight > _HEAVY else count)

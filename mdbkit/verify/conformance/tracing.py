@@ -47,7 +47,7 @@ class Finding:
 
 
 class Tracer:
-    """A step that loses a block is noted and left out, so that the later steps are judged too."""
+    """Retraces a run. A step that loses a block is noted and skipped, so later ones are judged."""
 
     def __init__(
         self, table: BlockTable, pipeline: Pipeline, limits: LimitsConfig, seconds: float
@@ -56,7 +56,7 @@ class Tracer:
         self.doubts: dict[str, Finding] = {}
         """Losses that a block outside a partial table might excuse."""
         self.cut_short = False
-        """Whether it left nodes unvisited after `seconds` of CPU time."""
+        """Whether the retrace left nodes unvisited after `seconds` of CPU time."""
         self._table, self._pipeline, self._limits = table, pipeline, limits
         self._probe, self._seconds = Probe(pipeline.rules), seconds
         self._rules = list(enumerate(rule.plugin for rule in pipeline.rules))
@@ -87,7 +87,10 @@ class Tracer:
         return Context(self._table.case.graph, self._table.case.problem, pipeline, self._limits)
 
     def _reduce(self, item: Round, window: Picks, best: int) -> tuple[RoundGraph | None, Picks]:
-        """If the round loses a block, add one reduction at a time, to see which loses it."""
+        """The round's reduced graph, and the blocks of `window` that are whole in it.
+
+        If a block is lost, the reductions are added one at a time, to see which loses it.
+        """
 
         def prepared(uses: list[Use]) -> tuple[RoundGraph | None, Picks]:
             context = self._context(

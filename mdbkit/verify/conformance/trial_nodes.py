@@ -1,4 +1,4 @@
-"""The nodes of a check's first phase: small ones, seeds on larger graphs, and bred ones."""
+"""The nodes of a check's first phase: small ones, ones on structured graphs, and mutated ones."""
 
 from __future__ import annotations
 
@@ -27,18 +27,18 @@ from mdbkit.verify.conformance.contracts.plugin_under_test import can_remember
 from mdbkit.verify.conformance.real_nodes import real_nodes
 
 _SMALL_FIRST = 150
-"""So many small nodes come before any other, since a small failure is the easiest to read."""
+"""This many small nodes come first, since a small failure is the easiest to read."""
 _USUAL_FIRST = 30
-"""So many graphs come first whose minimums are above k."""
+"""Of this many first graphs, only those whose minimums are above k are used."""
 _SMALL, _ROOT, _INNER, _BRED = range(4)
 _TURNS = (_SMALL, _BRED, _ROOT, _BRED, _SMALL, _BRED, _INNER, _BRED, _SMALL)
 """The order in which the sources take turns."""
 _NODES_PER_GRAPH = {"node": 8, "round": 3, "problem": 3}
 _NODES_PER_SEED = 4
 _SEARCH_EFFORT = 100_000
-"""A real search is stopped after up to so much effort, since it would soon be finished."""
+"""The most effort that a real search gets. With more it would finish, and leave no open node."""
 _SEARCH_BEST = 0.75
-"""It starts from this share of a known block's edges, as a run does after its heuristics."""
+"""A real search starts from this share of a known block's edges, as a run does after heuristics."""
 _BUDGETS = (0, 1, 1, 2, 3, 5)
 """The values of k for a structured graph."""
 _GAPS = (0, 0, 0, 0.05, 0.3, 1)
@@ -50,13 +50,13 @@ class TrialNodes:
     def __init__(
         self, plugin: Plugin, seed: int, stock: Stock, table_of: Callable[[Case], BlockTable]
     ) -> None:
-        """The children are bred from `stock`, which the caller fills as it judges the nodes."""
+        """Mutated nodes come from `stock`, which the caller fills as it judges the nodes."""
         self._plugin, self._seed, self._stock = plugin, seed, stock
         self._table_of, self._given = table_of, KINDS[plugin.kind].given
         self._style, self._rng = random.Random(seed), np.random.default_rng(seed)
 
     def __iter__(self) -> Iterator[NodeCase]:
-        """Without end. With the JIT off the nodes are all small."""
+        """An endless stream of nodes. With the JIT off they are all small."""
         sources = (self._small(), self._roots(), self._inner_nodes(), self._children())
         later = itertools.cycle(_TURNS if JIT else [_SMALL])
         for turn in itertools.chain([_SMALL] * _SMALL_FIRST, later):
@@ -81,7 +81,7 @@ class TrialNodes:
             yield root.keeping(block.ids)
 
     def _inner_nodes(self) -> Iterator[NodeCase]:
-        """Nodes or rounds that are drawn around a block of such a graph, and a real search's."""
+        """Nodes or rounds drawn around a structured graph's block, and nodes of a real search."""
         for case, block in self._structured():
             drawn = self._drawn(BlockTable.of(case, [block], partial=True))
             yield from (
@@ -108,7 +108,7 @@ class TrialNodes:
                 yield (draw_node if self._given == "node" else draw_round)(table, block, draw)
 
     def _structured(self) -> Iterator[tuple[Case, Block]]:
-        """Graphs beyond the table of blocks, each with a large maximal block."""
+        """Structured graphs, too large to list every block, each with one large maximal block."""
         while True:
             k = self._style.choice(_BUDGETS)
             least = self._style.choice((1, k + 1, k + 1, k + 2))
@@ -133,7 +133,7 @@ class TrialNodes:
         return case if self._plugin.objection(problem) else Case(case.graph, problem)
 
     def _in_some_run(self, node: NodeCase) -> NodeCase:
-        """With a gap and an earlier call, for a plugin that can notice them."""
+        """`node`, at times with a gap or an earlier call, if the plugin could notice them."""
         plugin, style = self._plugin, self._style
         if plugin.kind == "prover":
             node = replace(node, gap=0 if node.case.problem.top else style.choice(_GAPS))
@@ -161,7 +161,7 @@ def sample_case(plugin: Plugin, seed: tuple[int, ...], max_side: int) -> Case:
 
 
 def is_usual(case: Case) -> bool:
-    """With minimums above k. A failure is easier to read there than on a block without edges."""
+    """Whether the minimums are above k. If not, blocks without edges may obscure a failure."""
     return min(case.problem.min_size) > case.problem.k
 
 

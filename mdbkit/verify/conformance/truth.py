@@ -43,15 +43,18 @@ class Truth:
     table: BlockTable | None
     """The blocks to follow; None if none is known."""
     wrong: str | None
-    """What they show to be false in the audited result."""
+    """What the reference shows to be false in the audited result."""
     seconds: float = 0
-    """That the reference took, on all its threads."""
+    """The reference's solve time, multiplied by its threads."""
     itself: bool = False
     """Whether the audited run is its own reference."""
 
 
 def find_truth(case: Case, result: Result, source: str = REFERENCE) -> Truth:
-    """With `source` SECOND, the second solver has the last word on a graph of any size."""
+    """The reference's answer. With `source` SECOND, the second solver replaces brute force.
+
+    That solver then confirms or betters the blocks of `auto`, on a graph of any size.
+    """
     try:
         if source != SECOND and sum(case.graph.shape) <= _MOST_BRUTE_VERTICES:
             return _by_brute_force(case, result)
@@ -73,7 +76,10 @@ def _by_brute_force(case: Case, result: Result) -> Truth:
 
 
 def _by_reference(case: Case, result: Result, source: str) -> Truth:
-    """Each reference has the audited run's time limit. A run of the preset is not repeated."""
+    """Solve with `auto`, under the audited run's time limit, unless the audited run was just that.
+
+    The second solver, if `source` asks for it, gets the same time limit again.
+    """
     limits = result.config.limits.model_copy(update={"target": None, "gap": None})
     config = written_out(Config(preset=REFERENCE, problem=result.config.problem, limits=limits))
     same = (config.pipeline, limits) == (result.config.pipeline, result.config.limits)
@@ -102,7 +108,7 @@ def _by_reference(case: Case, result: Result, source: str) -> Truth:
 
 
 def _bettered(case: Case, blocks: list[Block], limits: LimitsConfig) -> tuple[list[Block], bool]:
-    """The best blocks once the second solver finds no better one, and whether it got that far."""
+    """Improve `blocks` with the second solver. Also returns whether it proved them the best."""
     judge = Judge(limits.thread_count(), limits.time_limit, allowed=(SECOND_SOLVER,))
     room = case.problem.top or 1
     while True:
@@ -131,7 +137,7 @@ def _answers(case: Case) -> list[Block]:
 
 
 def _with_idle_ties(case: Case, blocks: list[Block]) -> BlockTable:
-    """For one optimum, also the ties that leave out vertices which bring no edge."""
+    """A table of `blocks`. Without a top list it adds the ties that drop vertices with no edge."""
     problem, lefts, ties = case.problem, case.graph.shape[LEFT], list(blocks)
     seen = {mask_of([ids.tolist() for ids in block.ids], lefts) for block in blocks}
     waiting = [list(block.ids) for block in blocks if problem.top is None]

@@ -124,7 +124,7 @@ def _run(
     target: int | None,
     watch: Callable[[], object],
 ) -> tuple[str, bool]:
-    """CP-SAT's status, and whether Ctrl-C came. It runs on a thread so that this one sees that."""
+    """CP-SAT's status, and whether Ctrl-C came. CP-SAT gets a thread, so this one sees Ctrl-C."""
     from ortools.sat.python import cp_model
 
     class StopAtTarget(cp_model.CpSolverSolutionCallback):
@@ -137,7 +137,7 @@ def _run(
         future = pool.submit(solver.solve, model, StopAtTarget() if target else None)
         while not future.done():
             try:
-                if interrupted:  # Again and again: a stop before the search starts is lost.
+                if interrupted:  # Repeated, since a stop before the search starts is lost.
                     solver.stop_search()
                 wait([future], _POLL_SECONDS)
                 watch()

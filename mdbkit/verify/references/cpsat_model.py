@@ -25,7 +25,7 @@ _total = cp_model.LinearExpr.sum
 
 
 class Model:
-    """`cp` maximises the edges over the valid blocks of a scope that have at least `at_least`."""
+    """`cp` maximises the edges over the valid blocks of `scope` with `at_least` edges or more."""
 
     def __init__(self, scope: Scope, problem: Problem, at_least: int = 0) -> None:
         self.scope = scope = _peeled(scope, problem)
@@ -64,7 +64,7 @@ class Model:
         return self.scope.block(left, right, int(self.matrix[np.ix_(left, right)].sum()))
 
     def _longest(self, side: int, problem: Problem) -> int:
-        """A side holds at most the neighbours of one vertex across, and k more."""
+        """A limit on a block's size on `side`: at most the other side's highest degree plus k."""
         degree = int(self.matrix.sum(axis=side).max(initial=0))
         return min(self.scope.shape[side], problem.max_size[side], degree + problem.k)
 

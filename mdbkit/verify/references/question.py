@@ -24,10 +24,10 @@ class Question:
 
 
 def compacted(question: Question) -> tuple[Question, list[NDArray[np.int64]]]:
-    """The same question in memory that follows the edges, and the old id of each vertex.
+    """The question without its surplus isolated vertices, and the old id of each vertex.
 
-    A block has at most k isolated vertices on a side. Those that the question does not name are
-    all alike, so k of them are enough.
+    Memory is then proportional to the edges. A block has at most k isolated vertices on a side.
+    Those that are neither required nor in a listed block are all alike, so k of them are enough.
     """
     graph, problem = question.graph, question.problem
     if max(graph.shape) <= graph.edge_count:

@@ -15,7 +15,7 @@ log = logging.getLogger("mdbkit")
 
 
 def verified(result: Result, progress: Report | None) -> Result:
-    """Ctrl-C loses nothing: it gives the result with an inconclusive verdict."""
+    """`result` with its verdict. Ctrl-C keeps the result, and makes the verdict inconclusive."""
     stopped = Verdict("inconclusive", "the run was stopped before its result was verified.")
     if result.stop_reason in ("interrupt", "terminated"):
         return replace(result, verification=stopped)
@@ -33,7 +33,7 @@ def verified(result: Result, progress: Report | None) -> Result:
 
 
 def _without_claims(result: Result) -> Result:
-    """The blocks of a refuted run, so that no program that reads `status` takes them as proved."""
+    """A refuted `result` with its blocks but no proof, so that no program takes them as proved."""
     if isinstance(result, Frontier):
         result = replace(result, proved=[False] * len(result.blocks), reach=[result.graph.shape])
     return replace(

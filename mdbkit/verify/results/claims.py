@@ -36,7 +36,7 @@ class Claims:
         self.is_top = problem.top is not None and not disjoint
         self.is_frontier = "reach" in document
         self.blocks: list[Block] = []
-        """The blocks as counted here. In a disjoint list, each lies in what the earlier left."""
+        """The blocks, recounted. In a disjoint list, each lacks the earlier ones' edges."""
         has_first = any(document[key] for key in ("edges", "left", "right", "missing"))
         self._entries: list[Document] = document.get("blocks", [document] if has_first else [])
         entries = [document, *self._entries]
@@ -90,7 +90,7 @@ class Claims:
                     yield f"its {key} is {getattr(whole, key):.6g}, not {visible(said)}"
 
     def _missing_faults(self, listed: list[list[Any]], block: Block) -> Iterator[str]:
-        """Pairs that are distinct, absent, inside, and as many as the block misses, are all."""
+        """The `listed` pairs must be distinct non-edges of `block`, and as many as it misses."""
         if len(listed) != (missing := missing_count(block)):
             yield f"it lists {counted(len(listed), 'missing pair')} but misses {missing:,}"
         seen = set()

@@ -12,12 +12,12 @@ from mdbkit.verify.results.block_validity import without_edges
 from mdbkit.verify.results.claims import Claims
 
 Denial = tuple[str, Question]
-"""What is false if the question has an answer, and the question."""
+"""The fault to report if the question has an answer, and the question."""
 Shape = tuple[int, int]
 
 
 def denials(claims: Claims, gap: float | None) -> list[Denial]:
-    """`gap` is the share by which the run says that no block beats those that it lists."""
+    """The questions that could refute `claims`. `gap` is the run's `--gap`, if that stopped it."""
     graph, problem, document = claims.graph, claims.problem, claims.document
     status, found = document["status"], []
     if status == "infeasible":
@@ -80,7 +80,7 @@ def _of_frontier(claims: Claims) -> Iterator[Denial]:
 
 
 def _corners(shapes: Sequence[Shape], problem: Problem) -> Iterator[Shape]:
-    """Shapes such that each allowed shape that lies within none of `shapes` contains one."""
+    """The least shapes outside `shapes`: every allowed shape within none of those contains one."""
     least_left, least_right = problem.min_size
     for left in {least_left, *(max(least_left, shape[LEFT] + 1) for shape in shapes)}:
         as_tall = [shape for shape in shapes if shape[LEFT] >= left]

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
 CPSAT, SECOND_SOLVER = "CP-SAT", "the second solver"
 _CPSAT_REACH = 25 * 25
-"""CP-SAT goes first on a graph with up to so many pairs: it mostly settles those in seconds."""
+"""CP-SAT goes first on a graph with up to this many pairs: it mostly settles those in seconds."""
 _FIRST_TURN_SECONDS = 5.0
 """Long enough that most questions need one turn. Each later turn is twice the one before."""
 _REPORT_SECONDS = 0.25
@@ -52,7 +52,7 @@ class Judge:
         allowed: tuple[str, ...] = (CPSAT, SECOND_SOLVER),
     ) -> None:
         self.solvers: list[str] = []
-        """Those that have settled a question; the latest is last."""
+        """The names of the solvers that have settled a question; the latest is last."""
         self._threads, self._report, self._allowed = threads, report, allowed
         self._deadline = time.perf_counter() + (math.inf if seconds is None else seconds)
         self._search: Search | None = None

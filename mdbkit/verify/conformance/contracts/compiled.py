@@ -28,7 +28,7 @@ _ROLES = np.full(128, GONE, np.uint8)
 _ROLES[list(b"SCscp")] = CHOSEN, CANDIDATE, CHOSEN | FLAGGED, CANDIDATE | FLAGGED, PASSED
 _TABLE_GUARD = 1024
 _FILLERS = (0, 1 << 40, -(1 << 40))
-"""What lies around a plugin's table, by turns, so that a read beyond its ends misleads the rule."""
+"""Values that take turns to pad a plugin's table, so that a read out of bounds misleads it."""
 
 
 class CompiledContract:
@@ -36,7 +36,7 @@ class CompiledContract:
         self._plugin, self._rules = subject.plugin, subject.alone().rules
         self._probe, self._use = Probe(self._rules), subject.use
         if self._plugin.table or self._plugin.kind == "decomposition":
-            subject.alone().load()  # They get the graph that a round would, which takes kernels.
+            subject.alone().load()  # Preparing a round's graph for these plugins needs kernels.
 
     def __call__(self, node: NodeCase, table: BlockTable) -> Outcome | None:
         """None if the engine would not call the plugin here."""
@@ -59,8 +59,12 @@ class CompiledContract:
         self, round_graph: RoundGraph, best: int, table: BlockTable,
         act: Callable[[Bench], Move | None],
     ) -> Move | None:  # fmt: skip
-        """Act on the round. A plugin's table must come out alike twice, and stay as it is."""
-        if self._plugin.tactics:  # The case decides which one, so that a failure can be repeated.
+        """Call `act` on a `Bench` for the round.
+
+        If the plugin has a table of its own, two builds of it must be equal, and `act` must leave
+        it unchanged.
+        """
+        if self._plugin.tactics:  # The case picks the tactic, so that a failure can be replayed.
             count = self._use.count_tactics(_stage(round_graph, best, 1))
             round_graph = replace(
                 round_graph, tactic=(round_graph.graph.edges + best) % (count + 1)
@@ -149,7 +153,7 @@ def _spaced(node: NodeCase, roles: list[Marks]) -> tuple[RoundGraph, Subtree]:
 
 
 def _by_degree(node: NodeCase, roles: list[Marks]) -> tuple[RoundGraph, Subtree]:
-    """The node in a round as a table expects it: with no copies, and numbered by degree."""
+    """The node laid out for a plugin with a table: with no spacing, and numbered by degree."""
     graph, origin = restrict(view(node.case.graph), Keep())
     rows, cols = (np.argsort(ids).astype(np.int32) for ids in origin)
     subtree = Subtree((rows, cols), (roles[0], roles[1]), node.min_size, node.max_size)

@@ -41,8 +41,8 @@ class Judge:
         """None if the engine would not call the plugin here.
 
         A plugin that keeps one optimum may lose the witness of a partial table. A search within
-        `seconds` and `effort` then looks for an excuse, and after it CP-SAT. If neither settles
-        the matter, this raises Skipped.
+        `seconds` and `effort` then looks for an *excuse*: a better block, or a tie that the plugin
+        kept. CP-SAT is asked next. If neither settles the matter, this raises Skipped.
         """
         if node.after:
             earlier = earlier_node(node, table.optimum)

@@ -15,19 +15,19 @@ from mdbkit.verify.conformance.contracts.side_work import ImproverContract, Prov
 from mdbkit.verify.conformance.contracts.staged import HeuristicContract, ReductionContract
 
 Contract = Callable[[NodeCase, BlockTable], Outcome | None]
-"""Holds one call of a plugin against a table: every block of a small graph, or a few of a large."""
+"""Judges one call of a plugin by a table: every block of a small graph, or a few of a large one."""
 
 
 @dataclass(frozen=True)
 class Kind:
     contract: Callable[[Subject], Contract]
-    """Compiles all that it runs."""
+    """Makes the contract for a plugin, and compiles all the code that the contract runs."""
     given: Literal["problem", "round", "node"]
-    """The whole problem, a window of its sizes, or a node of the search."""
+    """What the plugin works on: the whole problem, a round's range of sizes, or a search node."""
     act: str
-    """What counts as acting."""
+    """The report's words for a case in which the plugin had an effect, or *acted*."""
     counted: bool = False
-    """Whether a run's `pruned` and `removed` show that it acted."""
+    """Whether a run's `pruned` and `removed` counts show that the plugin acted."""
 
 
 KINDS = {

@@ -16,7 +16,7 @@ from mdbkit.io.arguments import plugin_list
 from mdbkit.verify.cases.block_table import Region
 
 NO_ERROR = "no error"
-"""What was expected of a plugin that raised."""
+"""The `Fault.expected` of a plugin that raised an exception."""
 TOO_SLOW = "skipped as too slow"
 
 
@@ -26,7 +26,7 @@ class Remainder:
 
     nodes: tuple[Region, ...]
     given: Region | None = None
-    """The node that the plugin was given. A block that it may leave to others will do too."""
+    """The node that the plugin was given. A block that this node may leave to others counts too."""
     cut_edges: tuple[tuple[int, int], ...] = ()
     """The edges that were removed, as (left id, right id)."""
 
@@ -36,9 +36,9 @@ class Fault:
     expected: str
     happened: str
     excusable: bool = False
-    """A block as good, which the table of blocks may lack, would clear the plugin."""
+    """Whether a tie or a better block, which a partial table may lack, could clear the plugin."""
     remainder: Remainder | None = field(default=None, compare=False)
-    """Of an excusable fault, if it is known."""
+    """What the plugin left to be searched, if that is known. Only an excusable fault uses it."""
 
     def __str__(self) -> str:
         return f"Expected: {self.expected}\nHappened: {self.happened}"
@@ -46,14 +46,14 @@ class Fault:
 
 @dataclass(frozen=True)
 class Outcome:
-    """A trial that the plugin ran in."""
+    """The result of one trial in which the plugin was called."""
 
     acted: bool
     fault: Fault | None = None
     reach: Mapping[str, int] = field(default_factory=dict)
     """How large the trial was, by the keys of `report.REACH`."""
     slack: int = 0
-    """How many edges the plugin was from a fault, if that can be told."""
+    """How many edges a bound's answer was above the node's best block; 0 for other kinds."""
     better: Block | None = None
     """A block that beats the table's witness, if that is what excuses its loss."""
 
@@ -71,7 +71,7 @@ class Subject:
     def find(
         cls, plugin: Plugin | str, options: Mapping[str, Any] | None, sources: Iterable[Any] = ()
     ) -> Subject:
-        """An object, or a name among the installed plugins and those of `sources`."""
+        """`plugin` is an object, or the name of a plugin that is installed or in `sources`."""
         extras = plugin_list(sources)
         registry = installed().extended(extras if isinstance(plugin, str) else [*extras, plugin])
         found = registry.get("plugin", plugin if isinstance(plugin, str) else plugin.name)
@@ -84,7 +84,7 @@ class Subject:
         return Use(self.plugin, self.plugin.parse_options(dict(self.options)))
 
     def alone(self) -> Pipeline:
-        """This plugin, compiled; behind a decomposition if the engine expects one before it."""
+        """A compiled pipeline of this plugin alone, but for `whole` before a rule for nodes."""
         uses = [self.use]
         if SUBJECTS[self.plugin.kind] == "node":
             uses.insert(0, Subject.find("whole", None).use)
@@ -99,14 +99,14 @@ def can_remember(plugin: Plugin) -> bool:
 
 
 def raised(error: Exception) -> Outcome:
-    """Running out of memory breaks no contract, so that is raised again."""
+    """The failed outcome for a plugin's `error`. A MemoryError breaks no contract: it is raised."""
     if isinstance(error, MemoryError) or isinstance(error.__cause__, MemoryError):
         raise MemoryError from error
     return Outcome(True, Fault(NO_ERROR, str(error)))
 
 
 def loss(keeps: str, block: str, happened: str, remainder: Remainder | None = None) -> Fault:
-    """A plugin lost a block that its contract asks for."""
+    """The fault of a plugin that lost `block`, against its `keeps` declaration."""
     if keeps == "maximal":
         return Fault(f"it keeps the maximal block {block}", happened)
     return Fault(f"it keeps the optimum {block}, or a block as good", happened, True, remainder)

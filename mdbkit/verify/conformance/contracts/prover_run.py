@@ -23,11 +23,11 @@ from mdbkit.verify.conformance.contracts.plugin_under_test import Fault
 from mdbkit.verify.conformance.contracts.referee import reference
 
 _ROUNDS = (Round(max_size=(2, UNLIMITED)), Round(min_size=(3, 1), row_side=1))
-"""There are two, so that a ceiling for all shapes shows up if only one round was proved."""
+"""Two rounds, to catch a prover that proves one round's ceiling and claims it for all shapes."""
 
 
 class ProverRun:
-    """Built-in rules answer the prover's questions, so that it gets no blame for another plugin."""
+    """One prover's run. Built-in rules do its searches, so it is not blamed for another plugin."""
 
     def __init__(
         self, use: Use, case: Case, table: BlockTable, gap: float | None, best: int
@@ -65,7 +65,7 @@ class ProverRun:
 
 
 class _WatchedProof(Proof):
-    """Holds each ceiling against the maximal blocks that would still matter."""
+    """A proof that checks each ceiling against the maximal blocks above the best value."""
 
     def __init__(self, context: Context, table: BlockTable) -> None:
         super().__init__(context, OpenWork(tuple(map(OpenRound, _ROUNDS))))

@@ -32,7 +32,7 @@ REFERENCE = "auto"
 MOST_TIES = 16
 _POLL_SECONDS = 0.05
 _PIPELINES: dict[tuple[bool, ...], Pipeline] = {}
-"""The reference, by what a problem offers to the plugins' declarations."""
+"""The cache of `reference`, by whether a problem has a top list and which `NEEDS` it meets."""
 
 
 @dataclass(frozen=True)
@@ -44,7 +44,7 @@ class Found:
 
 
 def reference(problem: Problem | None) -> Pipeline:
-    """For a top list it has only plugins that keep every maximal block."""
+    """The trusted preset's exact search. For a top list, its plugins keep every maximal block."""
     key: tuple[bool, ...] = ()
     if problem is not None:
         key = (problem.top is None, *(holds(problem) for holds, _ in NEEDS.values()))
@@ -111,9 +111,10 @@ def search_above(
 
 
 def has_every_tie(found: Found, room: int) -> bool:
-    """Whether a top list has every best block.
+    """Whether `found`, a top list of at most `room` blocks, is sure to have every optimal block.
 
-    A vertex with no edge in a block can leave it, which makes a tie that is not maximal.
+    It is not if a vertex has no edge in one of them. Dropping that vertex makes a tie that is not
+    maximal, and so is not listed.
     """
     ties = [block for block in found.blocks if block.edges == found.blocks[0].edges]
     return (

@@ -20,7 +20,7 @@ _SHOWN_ROUNDS = 8
 _KNOWN_SHARES = (1, 0.7, 1)
 """The share of rounds that have an estimate in the second call. In the first, none has."""
 _FREE_SHARE, _MOST_EFFORT = 0.15, 1e13
-"""The estimate is 0 for this share of rounds, as for a finished one. Others take up to hours."""
+"""The share of estimates that are 0, as for a finished round, and the highest estimate (hours)."""
 
 
 class ScheduleContract(StagedContract):
@@ -77,7 +77,8 @@ def _best_shape(table: BlockTable, blocks: Picks) -> str:
 def _uncovered_part(node: NodeCase, table: BlockTable, rounds: list[Round]) -> Pair | None:
     """The shape of the first block, or of a part of it above `best`, if no round has it.
 
-    A gap that cannot move up or right ends at the block's own size, or just below a round.
+    Only the largest uncovered shapes need trying. Each side of such a shape is the block's own
+    size, or one less than a round's minimum.
     """
     height, width = (int(sizes[0]) for sizes in table.sizes)
     holes, required = height * width - int(table.edges[0]), node.case.problem.required

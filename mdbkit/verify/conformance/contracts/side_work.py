@@ -38,7 +38,7 @@ class ImproverContract(StagedContract):
 
 
 class ProverContract(StagedContract):
-    """The built-in rules that keep every maximal block answer its questions."""
+    """The prover's searches are run by the built-in rules that keep every maximal block."""
 
     def __init__(self, subject: Subject) -> None:
         super().__init__(subject)

@@ -51,7 +51,7 @@ _THREADS_AT_SCALE = (2, 3, 8)
 class StagedContract:
     def __init__(self, subject: Subject) -> None:
         self._use = subject.use
-        subject.alone().load()  # Its kernels, so that compiling is not taken for a hang.
+        subject.alone().load()  # Compile now, so that compiling is not taken for a hang.
 
     def __call__(self, node: NodeCase, table: BlockTable) -> Outcome | None:
         """None if the engine would not call the plugin here."""
@@ -64,7 +64,7 @@ class StagedContract:
         raise NotImplementedError
 
     def _call(self, node: NodeCase, read: Callable[[Any], T], threads: int = 1, **more: Any) -> T:
-        """The plugin's answer, as `read` takes it. The stage must come back unchanged."""
+        """Call the plugin, which must not change the stage, and return `read` of its answer."""
         problem, whole = node.case.problem, node.case.graph
         left, right = (np.array(ids, np.int32) for ids in problem.required)
         shared: list[Any] = [array.copy() for array in (*whole.offsets, *whole.targets)]
@@ -82,14 +82,14 @@ class StagedContract:
 
 
 def threads_for(node: NodeCase, table: BlockTable) -> int:
-    """More than one."""
+    """A thread count above 1. It depends on the case alone, so that a failure can be replayed."""
     choices = _THREADS_AT_SCALE if table.partial else _OTHER_THREADS
     return choices[(node.best + node.min_size[LEFT]) % len(choices)]
 
 
 class HeuristicContract(StagedContract):
     def _judge(self, node: NodeCase, table: BlockTable) -> Outcome:
-        """On a large graph it gets several threads, unless no block is known."""
+        """On a large graph the heuristic gets several threads, unless no block is known."""
         threads = threads_for(node, table) if table.partial and node.best >= 0 else 1
         proposals = self._call(
             node,
@@ -133,7 +133,7 @@ def known_blocks(table: BlockTable) -> list[tuple[int, tuple[Ids, Ids]]]:
 
 
 def read_proposals(answer: Any, table: BlockTable) -> list[tuple[np.ndarray, np.ndarray]]:
-    """Copied as they come, since a plugin may reuse its arrays."""
+    """The proposals in `answer`, each copied as it comes, since a plugin may reuse its arrays."""
 
     def copies() -> Iterator[tuple[np.ndarray, np.ndarray]]:
         pairs = 0
@@ -148,7 +148,7 @@ def read_proposals(answer: Any, table: BlockTable) -> list[tuple[np.ndarray, np.
 
 
 def judge_proposals(case: Case, proposals: list[tuple[np.ndarray, np.ndarray]]) -> Outcome:
-    """It acted if one of them is a valid block."""
+    """Proposals need valid ids and at most k holes. The plugin acted if one is a valid block."""
     problem, useful = case.problem, False
     for proposal in proposals:
         for side, ids in enumerate(proposal):
@@ -206,7 +206,7 @@ def _kept(keep: Any, graph: Graph, ends: tuple[Ids, Ids]) -> tuple[Picks, Picks,
 def _remainder(
     node: NodeCase, ends: tuple[Ids, Ids], kept: tuple[Picks, Picks, Picks]
 ) -> Remainder | None:
-    """None for a graph that is beyond CP-SAT."""
+    """The subgraph that the reduction `kept`, or None if the graph is too large for CP-SAT."""
     rows, cols, edges = kept
     if len(rows) + len(cols) > JUDGED_VERTICES:
         return None

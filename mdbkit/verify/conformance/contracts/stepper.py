@@ -27,7 +27,7 @@ from mdbkit.verify.cases.block_table import (
 from mdbkit.verify.conformance.contracts.plugin_under_test import Fault, Remainder, loss
 
 _FEW = 32
-"""With no more roots or children than this, every one is made."""
+"""Up to this many roots or children are all tried. Of more, some may be skipped."""
 _SHOWN = 8
 _ROLES = np.arange(GONE + 1)
 _PARTS = np.array(
@@ -44,14 +44,14 @@ class Move:
     fault: Fault | None
     nodes: list[Subtree] = field(default_factory=list)
     children: int = 0
-    """How many a branching made. Of many, `nodes` has only those that matter."""
+    """How many children a branching made. Beyond `_FEW`, `nodes` has only some of them."""
     repacked: bool = False
     slack: int = 0
     """How far a bound's answer is above the node's best block."""
 
 
 class Bench:
-    """One round. `live` are the table's blocks that reached it whole."""
+    """Runs single steps in one round. `live` marks the blocks that are whole in its graph."""
 
     def __init__(
         self, probe: Probe, round_graph: RoundGraph, table: BlockTable, live: Picks | None = None
@@ -106,7 +106,11 @@ class Bench:
         return Move(acted, fault, nodes, children, effect.repacked, slack)
 
     def children(self, node: Subtree, blocks: Picks) -> list[Subtree]:
-        """Of many, the first, the last, and for each block the only one that can hold it."""
+        """The children of `node`: all of them, if there are at most `_FEW`.
+
+        Otherwise they are the first, the last, and for each of `blocks` the only child that can
+        hold it.
+        """
         moves = node.moves
         if len(moves) <= _FEW:
             return self.probe.children(node, range(len(moves)))
@@ -121,7 +125,7 @@ class Bench:
         return self.probe.children(node, sorted(places))
 
     def decompose(self, plugin: Plugin, bests: list[int], window: Picks) -> Move:
-        """Run every root at each of the rising `bests`. A real run meets any mix of them."""
+        """Run every root at each of the rising `bests`, as a real run may reach a root at any."""
         table, nodes = self.table, []
         kept = np.zeros(len(table.masks), bool)
         holder = settled = False
@@ -155,7 +159,10 @@ class Bench:
         return Move(bool(nodes), None, nodes)
 
     def _roots(self, blocks: Picks) -> Iterable[int]:
-        """Every root. Of many, first the likely ones: the blocks' rows, from both ends inwards."""
+        """Every root. Beyond `_FEW`, the two end roots and the rows of `blocks` come first.
+
+        Those are the likeliest to hold the blocks. The rows are taken from both ends inwards.
+        """
         count = self.round.graph.count(0)
         if count <= _FEW:
             return range(count)

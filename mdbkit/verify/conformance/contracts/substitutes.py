@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from mdbkit.verify.references.cpsat_model import Model
 
 JUDGED_VERTICES = 64
-"""CP-SAT is asked about graphs of up to so many vertices."""
+"""CP-SAT is asked about graphs of up to this many vertices."""
 _WORK = 0.5
 """The limit on one question, in CP-SAT's deterministic time, which is roughly seconds."""
 
@@ -64,7 +64,7 @@ class _Places:
         self._cp.add_bool_or(places)
 
     def _held(self, node: Region) -> Any:
-        """A literal that implies what `BlockTable.held` asks."""
+        """A literal that implies that `node` holds the block, as in `BlockTable.held`."""
         place = self._between(node.chosen, node.chosen | node.candidates)
         for side, size in enumerate(self._sizes):
             limits = (node.min_size[side], node.max_size[side])
@@ -75,7 +75,10 @@ class _Places:
         return place
 
     def _covered_elsewhere(self, node: Region) -> Iterator[Any]:
-        """Literals of which each implies what `BlockTable.covered_elsewhere` asks."""
+        """Literals that each imply that `node` may leave the block to other nodes.
+
+        They mirror `BlockTable.covered_elsewhere`.
+        """
         most = node.chosen | node.candidates | node.passed
         for bit in self._bits(node.passed):
             yield self._between(node.chosen | 1 << bit, most)

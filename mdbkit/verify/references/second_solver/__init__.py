@@ -1,8 +1,8 @@
 """A second exact solver, which shares no code with the engine, its plugins or its kernel cache.
 
-It answers one question: is there a valid block with at least so many edges, which is no part of a
-block in a given list? A vertex never takes an edge away, so if there is such a block, there is a
-maximal one. Call the maximal ones the *targets*.
+It answers one question: is there a valid block with at least `min_edges` edges, which is no part of
+a block in a given list? Adding a vertex never loses an edge, so if there is such a block, there is
+a maximal one. Call the maximal ones the *targets*.
 
 Call a target's shorter side its *rows*, and the other its *columns*. A row is *full* if it misses
 none of the target's columns. The argument has three steps, a file for each:

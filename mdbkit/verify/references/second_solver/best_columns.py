@@ -10,12 +10,13 @@ from mdbkit.verify.references.second_solver.row_search import Numbers
 
 
 def best_columns(question: Question, side: int, rows: Numbers, stop: Numbers) -> Numbers | None:
-    """Columns that make an answer with these rows, which include the required ones; or None.
+    """Columns that make an answer with `rows`, or None. `rows` must include the required rows.
 
-    Each column has a fixed cost, the rows that it misses, and never takes an edge away. So the
-    cheapest columns that fit give the most columns and the most edges. If they lie within a listed
-    block, an answer has a first column outside that block, and each is tried, cheapest first. Once
-    one of them gives too few edges or columns, so do the later ones, since it could replace them.
+    Each column has a fixed cost, the rows that it misses, and adding one never loses an edge. So
+    the cheapest columns that fit give the most columns and the most edges. If they lie within a
+    listed block, an answer has a first column outside that block, and each such column is tried,
+    cheapest first. Once one gives too few edges or columns, so do the later ones, since it could
+    replace any of them.
     """
     problem, across = question.problem, 1 - side
     if not problem.min_size[side] <= len(rows) <= problem.max_size[side]:

@@ -30,11 +30,12 @@ class Part:
 
 
 def parts(question: Question) -> Iterator[Part]:
-    """Either side may have the rows, and a row that is not required may be full, or none may be.
+    """Up to four parts: by the side that has the rows, and by whether an optional row is full.
 
-    If none is, each of them misses a pair, so there are at most k. A target has no more rows than
-    columns, so it has at least the square root of its edges as columns. A target that has only the
-    required rows is in no part: `run.py` tries those rows itself.
+    A row is optional if it is not required. If no optional row is full, each misses a pair, so
+    there are at most k. A target has no more rows than columns, so its columns number at least the
+    square root of its edges. A target that has only the required rows is in no part: `run.py` tries
+    those rows itself.
     """
     problem, edges = question.problem, question.min_edges
     longest = list(map(min, problem.max_size, question.graph.shape))

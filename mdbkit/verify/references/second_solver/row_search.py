@@ -71,9 +71,9 @@ class Counts(NamedTuple):
     spent: Numbers
     """Item d is what the d cheapest costly columns cost, as long as that is at most k."""
     hits: Numbers
-    """Each candidate's free neighbours; far below 0 if it is out."""
+    """The number of free columns next to each candidate; far below 0 if the candidate is out."""
     extra: Numbers
-    """Each candidate's costly neighbours."""
+    """The number of costly columns next to each candidate."""
 
 
 def _compiled(function: Callable[..., Any]) -> Any:
@@ -90,7 +90,7 @@ def row_sets(
     """The sets listed below the child of `start` that chooses `row`, and the nodes visited.
 
     The search ends early at `room` sets, at `nodes` nodes, or when another thread sets `stop[0]`.
-    `zeros` is working memory, with a zero for each row, and gets its zeros back.
+    `zeros` is working memory, with a zero for each row. It is all zeros again on return.
     """
     node = _root(start, row, limits, zeros)
     found, visited = [node.chosen][:0], 0  # The slices give Numba the types of the empty lists.
@@ -118,9 +118,9 @@ def row_sets(
 def _child(node: Node, first: int, is_full: bool, k: int) -> Node:
     """Rule 1, branching: the child that chooses the candidate at place `first`.
 
-    A target that has candidates has a first one, so in the child the earlier candidates are out.
-    A target that has full candidates has a first full one. In the child for that (`is_full`), each
-    earlier candidate owes a miss, and the columns that the new row misses die.
+    The child holds the targets whose first candidate is this one, so earlier candidates are out.
+    With `is_full` it holds those whose first full candidate is this one. Then each earlier
+    candidate owes a miss, and the columns that the new row misses die.
     """
     line, costs, owes = node.matrix[first], np.empty_like(node.costs), node.owes.copy()
     penalty = k + 1 if is_full else 1
@@ -137,10 +137,10 @@ def _child(node: Node, first: int, is_full: bool, k: int) -> Node:
 
 @register_jitable
 def _root(start: Start, row: int, limits: Limits, zeros: Small) -> Node:
-    """Rule 1 on the lists, so that only the surroundings of `row` become a matrix.
+    """Rule 1 on the neighbour lists, so that only the surroundings of `row` become a matrix.
 
-    If the row is full, the columns are its neighbours. If not, a target has up to k others. Those
-    that no candidate has as a neighbour are all alike, so k blank columns stand in for them.
+    If `row` is full, the columns are its neighbours. If not, a target has up to k other columns.
+    Those that are next to no candidate are all alike, so k blank columns stand in for them.
     """
     k, candidates = limits.k, _candidates(start, row, limits, zeros)
     columns = [np.int64(column) for column in _neighbours(start.by_row, row)]
@@ -262,12 +262,12 @@ def _may_be_target(node: Node, counts: Counts, limits: Limits) -> bool:
 def _needs(node: Node, counts: Counts, limits: Limits, stop: Numbers) -> tuple[int, int, Numbers]:
     """Rule 4, the bound: try every width that a target with d costly columns could have.
 
-    The chosen rows miss at least `spent[d]` pairs, and at least what they owe. The rest of k is
-    the `budget` of the candidates. One *reaches* at most hits + min(d, extra) of the columns, so
-    its *price*, the pairs that it misses, is at least the width less that, and 1 if it owes. The
-    width needs `more` candidates to have enough edges, and is ruled out if the cheapest so many
-    pass the budget. If not, at least more - budget of them are full, and none has a price above
-    what the cheapest more - 1 leave of the budget.
+    The chosen rows miss at least `spent[d]` pairs, and at least what they owe. The rest of k is the
+    `budget` of the candidates. A candidate *reaches* at most hits + min(d, extra) of the columns.
+    So its *price*, the pairs that it misses, is at least the width less its reach, and at least 1
+    if it owes. The width needs `more` candidates to have enough edges, and is ruled out if the
+    `more` cheapest cost more than the budget. If not, at least `more - budget` of them are full,
+    and none has a price above what the `more - 1` cheapest leave of the budget.
 
     Returns the fewest candidates that a target has (_NEVER if none has any), the fewest of them
     that are full, and for each d the fewest columns that each of them reaches.
@@ -284,7 +284,7 @@ def _needs(node: Node, counts: Counts, limits: Limits, stop: Numbers) -> tuple[i
         budget, high = limits.k - misses, min(limits.max_columns, free + d)
         if budget < 0 or high < low or stop[0]:
             continue
-        # tally[short, owes] counts the candidates whose reach falls so far short of `high`.
+        # tally[short, owes] counts the candidates whose reach is `short` less than `high`.
         tally = np.zeros((high - low + budget + 1, 2), np.int64)
         for place in range(len(hits)):
             short = max(0, high - hits[place] - min(d, extra[place]))
@@ -317,7 +317,8 @@ def _narrowed(node: Node, counts: Counts, more: int, full: int, reach: Numbers, 
     """The node without the candidates and the columns that rule 4 leaves no use for.
 
     Rule 5: a candidate goes if it reaches too few columns for every d. Any order of the others is
-    sound. Those with few neighbours come first, but before a full row, those that owe come last.
+    sound. Candidates with few neighbours come first, but if the node branches on a full row, those
+    that owe come last.
     """
     keys, scale = np.full(len(node.owes), np.iinfo(np.int64).max), len(node.costs) + 1
     kept = 0
@@ -340,7 +341,7 @@ def _live_columns(
     """These lines of the matrix, and the costs, after rule 6.
 
     Rule 6: a column with n neighbours among the candidates misses at least `more` - n of those in
-    a target. It dies if that and its cost pass k.
+    a target. It dies if those misses plus its cost exceed k.
     """
     degrees, live, kept = np.zeros_like(costs), np.empty(len(costs), np.int64), 0
     for line in lines:

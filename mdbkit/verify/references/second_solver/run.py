@@ -20,9 +20,9 @@ from mdbkit.verify.references.second_solver.row_search import MATRIX_MB, Numbers
 
 _POLL_SECONDS = 0.05
 _GLANCE = 100
-"""Every root first gets so many nodes, so that a hard one does not hide an easy answer."""
+"""Every root first gets this many nodes, so that a hard one does not hide an easy answer."""
 _FIRST_ROOM = 16
-"""A root lists so many sets of rows at first. If all are refused, it lists eight times as many."""
+"""A root lists this many sets of rows at first. If all are refused, eight times as many follow."""
 
 
 class Search:
@@ -88,7 +88,7 @@ class Search:
                     is_open[place] = False
 
     def _search(self, part: Part, row: int, nodes: int, stop: Numbers, zeros: Small) -> bool:
-        """Whether the root's search ended within `nodes`. It means nothing once `stop` is set."""
+        """Whether the root's search ended within `nodes`. Ignore the answer once `stop` is set."""
         tried, room = 0, _FIRST_ROOM
         while not stop[0]:
             sets, visited = row_sets(part.start, row, part.limits, room, nodes, stop, zeros)
@@ -115,7 +115,7 @@ def compile_now(watch: Callable[[], object]) -> None:
 def _on_threads(count: int, job: Callable[[], None], watch: Callable[[], object]) -> None:
     """Run the job on each of `count` threads, and raise the first error that one of them meets.
 
-    They are daemons, since Ctrl-C must not wait for one that is in the compiler.
+    The threads are daemons, since Ctrl-C must not wait for one that is in the compiler.
     """
     errors: list[BaseException] = []
 
