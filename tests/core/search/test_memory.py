@@ -29,13 +29,7 @@ def sizes(result):
 @pytest.mark.parametrize("shape", [(22, 30), (30, 22)])
 @pytest.mark.parametrize(
     "settings",
-    [
-        {},
-        {"threads": 3},
-        {"threads": 2, "slice_scale": 0.001},  # With samples, improvers and provers.
-        {"top": 12},
-        {"require_left": [3], "max_right": 6},
-    ],
+    [{}, {"threads": 3}, {"top": 12}, {"require_left": [3], "max_right": 6}],
     ids=str,
 )
 def test_memory_holds_true_values(shape, settings):
@@ -43,6 +37,16 @@ def test_memory_holds_true_values(shape, settings):
     result = watched(graph, **settings)
     assert sizes(result) == sizes(mdbkit.solve(graph, k=1, **settings))
     assert result.stats["plugins"]["watcher"]["calls"] > 50
+
+
+@pytest.mark.parametrize("shape", [(22, 30), (30, 22)])
+@pytest.mark.parametrize("threads", [1, 2])
+def test_memory_holds_true_values_in_samples_and_provers_questions(shape, threads):
+    """The watcher's `calls` leave those out, and a prover may end the run after very few."""
+    graph = corner(*shape)
+    result = watched(graph, threads=threads, slice_scale=0.001)
+    assert sizes(result) == sizes(mdbkit.solve(graph, k=1))
+    assert result.stats["plugins"]["probes"]["calls"] > 0
 
 
 def test_memory_holds_true_values_in_subproblems_that_are_split_until_they_fit():
