@@ -21,12 +21,14 @@ def test_a_missing_program_is_named():
     assert "Cannot run absent-program" in process.run(["absent-program"]).failure
 
 
+@pytest.mark.slow
 def test_scale(tmp_path, suite, capsys):
     assert scale.main([str(tmp_path / "small.mtx.gz"), "--problems", "1,3"]) == 0
     (row,) = printed_rows(capsys.readouterr().out)
     assert (row["graph edges"], row["status"], row["edges"]) == ("9", "optimal", "8")
 
 
+@pytest.mark.slow
 def test_startup(capsys):
     assert startup.main(["--repeat", "1", "--warm-only"]) == 0
     assert [row["command"] for row in printed_rows(capsys.readouterr().out)] == [
@@ -42,6 +44,7 @@ def test_the_frontier_counts_its_shapes(tmp_path, capsys):
     assert f"| g | {len(frontier_of(graph, 1).shapes)} |" in capsys.readouterr().out
 
 
+@pytest.mark.slow
 def test_confirm_judges_a_true_result_and_two_false_ones(tmp_path, capsys):
     write_graph(uniform(10, 12, edges=60), tmp_path / "g.mtx")
     (tmp_path / "s.toml").write_text('[grid]\ninputs = ["g.mtx"]\nk = [1]\n')
@@ -49,6 +52,7 @@ def test_confirm_judges_a_true_result_and_two_false_ones(tmp_path, capsys):
     assert "low bound: 1 of 1 false" in capsys.readouterr().out
 
 
+@pytest.mark.slow
 def test_the_cluster_figures_say_what_they_are(tmp_path, capsys, monkeypatch):
     dask = pytest.importorskip("dask")
     monkeypatch.setattr(cluster, "_BATCHES", (1, 64))

@@ -196,6 +196,7 @@ def test_a_cluster_with_no_fit_worker_is_an_error(pair, processes, tmp_path):
     assert "No worker of the cluster can take part" in process.errors
 
 
+@pytest.mark.slow
 def test_workers_join_late_and_die(processes, tmp_path):
     """The first worker is killed with the only job in hand, so its work must be done again."""
     cluster = Cluster(processes)
@@ -212,6 +213,7 @@ def test_workers_join_late_and_die(processes, tmp_path):
     assert "Its work goes to the others" in process.errors
 
 
+@pytest.mark.slow
 def test_a_worker_is_killed_while_others_search(pair, processes):
     doomed = start_worker(processes, pair.scheduler.address, "doomed")
     pair.wait_for_workers(3, timeout=PATIENCE)
@@ -225,6 +227,7 @@ def test_a_worker_is_killed_while_others_search(pair, processes):
         assert (result.status, result.edges) == ("optimal", optimum(LONG))
 
 
+@pytest.mark.slow
 def test_a_lost_scheduler_leaves_a_checkpoint(processes, tmp_path):
     """Two runs share the scheduler. One asked for a checkpoint, and the other gets one too."""
     cluster, asked = Cluster(processes), tmp_path / "asked.checkpoint"

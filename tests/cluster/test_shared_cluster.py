@@ -25,6 +25,8 @@ from tests.long_runs import (
     wait_until,
 )
 
+pytestmark = pytest.mark.slow
+
 
 def local_cluster(folder, **settings):
     return distributed.LocalCluster(

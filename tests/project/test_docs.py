@@ -50,12 +50,14 @@ def pages_with(find):
     )
 
 
+@pytest.mark.slow
 @pages_with(lambda page: blocks(page, "python"))
 def test_the_python_runs(page, run, tmp_path):
     (tmp_path / "page.py").write_text("\n".join(blocks(page, "python")) + "\nprint('ran')")
     assert run(sys.executable, "page.py").endswith("ran\n")
 
 
+@pytest.mark.slow
 @pages_with(commands)
 def test_the_commands_run(page, run):
     assert "".join(run("sh", "-c", line) for line in commands(page))

@@ -102,6 +102,7 @@ def test_a_time_limit_gives_a_true_upper_bound(seconds):
     assert result.edges <= optimum(60) <= result.upper_bound
 
 
+@pytest.mark.slow
 def test_killed_twenty_times(processes, tmp_path):
     path, rng = tmp_path / "run.checkpoint", random.Random(0)
     arguments = command(tmp_path, LONG, "--checkpoint", path, "--checkpoint-interval", 0.01)

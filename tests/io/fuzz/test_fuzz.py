@@ -10,6 +10,7 @@ import pytest
 CHECKOUT = Path(__file__).resolve().parents[3]
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform == "win32", reason="the caps need POSIX")
 def test_a_damaged_file_is_read_or_refused_within_the_caps():
     command = [sys.executable, "-m", "tests.io.fuzz", "400"]

@@ -34,6 +34,7 @@ def silent_ends(path, wanted, options, steps=3):
         yield from silent_ends(path, wanted, options | offer, steps - 1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("form", RECORDS, ids=lambda form: form.__name__)
 @settings(max_examples=25, derandomize=True, suppress_health_check=list(HealthCheck), deadline=None)
 @given(seed=st.integers(0, 10**6))

@@ -2,9 +2,12 @@
 
 from collections import Counter
 
+import pytest
+
 from tests.io.tables.writers import WRITERS, trial
 
 
+@pytest.mark.slow
 def test_no_written_graph_is_misread(tmp_path):
     trials = [trial(seed, tmp_path) for seed in range(2 * len(WRITERS))]
     assert [found for found in trials if found[1] in ("misread", "stuck")] == []

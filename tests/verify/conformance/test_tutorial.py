@@ -25,6 +25,7 @@ def commands(block):
     return [shlex.split(line)[1:] for line in block.splitlines()]
 
 
+@pytest.mark.slow
 def test_the_tutorial(cli, python, install, monkeypatch, tmp_path):
     monkeypatch.setitem(runner.CASES, "node", 500)
     Path("my_bound.py").write_text(blocks("python")[0])

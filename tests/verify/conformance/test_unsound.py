@@ -39,6 +39,7 @@ def test_there_are_enough_of_every_kind():
     assert set(SAYS) <= {plugin.name for plugin in UNSOUND}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [plugin.name for plugin in UNSOUND])
 def test_it_is_caught_shrunk_and_replayed(name, cli, unsound_file):
     run = cli("check", name, "--plugin", unsound_file)
